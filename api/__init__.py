@@ -1,0 +1,24 @@
+"""Arrange facilities in rows or round a loop so that material travels least, and prove it."""
+
+from rowlayout.problems.base import Problem
+from rowlayout.problems.circular import Circular
+from rowlayout.problems.errors import InputError, InputWarning
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.multi_row import MultiRow
+from rowlayout.problems.result import Progress, Result
+from rowlayout.problems.single_row import SingleRow
+from rowlayout.solving import bound, solve
+
+__all__ = [
+    "Circular",
+    "InputError",
+    "InputWarning",
+    "Layout",
+    "MultiRow",
+    "Problem",
+    "Progress",
+    "Result",
+    "SingleRow",
+    "bound",
+    "solve",
+]

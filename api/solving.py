@@ -1,0 +1,110 @@
+"""`solve` and `bound`."""
+
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from rowlayout.hybrid.table import choose
+from rowlayout.problems.base import LayoutLike, Problem
+from rowlayout.problems.budget import Budget
+from rowlayout.problems.errors import InputError, InputWarning
+from rowlayout.problems.result import Progress, Result
+from rowlayout.problems.run import Run
+from rowlayout.problems.threads import supervised
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    start: LayoutLike | Result | None = None,
+    *,
+    iterations: int | None = None,
+    gap: float = 0.0,
+    certificate: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Find the best layout that the method can, and a bound on how good it is.
+
+    Ctrl-C ends the run, and returns the best so far.
+
+    Parameters
+    ----------
+    method
+        One of those that ``rowlayout methods`` lists for the problem.
+    time_limit
+        Seconds from this call, or None for no limit.
+    threads
+        All cores by default.
+    start
+        A layout, a list of names or an earlier result. If it is feasible, the result is no worse.
+    iterations
+        Ends a search after so many steps. With the same seed and threads it repeats exactly.
+    gap
+        Stop once (cost - lower_bound) / cost is below this.
+    certificate
+        Use a method that leaves a proof in ``result.certificate``.
+    progress
+        Called with a `Progress` at each improvement, stage and note. Return True to stop.
+    **options
+        Options of the method itself.
+
+    Raises
+    ------
+    InputError
+        If an argument is wrong, or the method cannot take the problem.
+    """
+    run = Run(
+        problem, Budget(_seconds(time_limit), iterations, gap, seed, threads), method, progress
+    )
+    chosen = choose(problem, "solve", method, certificate)
+    run.certify = certificate
+    with supervised(run):
+        if start is not None:
+            _start_from(run, start)
+        chosen(run, **options)
+    return run.result()
+
+
+def bound(
+    problem: Problem,
+    method: str = "auto",
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    *,
+    certificate: bool = False,
+    progress: Callable[[Progress], object] | None = None,
+    **options: Any,
+) -> Result:
+    """Compute ``lower_bound``, a cost that no layout is below. The arguments are as in `solve`.
+
+    A method that finds a layout on the way returns that too.
+    """
+    run = Run(problem, Budget(_seconds(time_limit), seed=seed, threads=threads), method, progress)
+    chosen = choose(problem, "bound", method, certificate)
+    run.certify = certificate
+    with supervised(run):
+        chosen(run, **options)
+    if run.lower_bound == -math.inf:
+        run.stage("trivial").prove(problem.least_cost)
+    return run.result()
+
+
+def _seconds(time_limit: float | None) -> float:
+    return math.inf if time_limit is None else time_limit
+
+
+def _start_from(run: Run[Problem], start: LayoutLike | Result) -> None:
+    layout = start.layout if isinstance(start, Result) else start
+    if layout is None:
+        raise InputError("the result given as a start has no layout")
+    run.start = run.problem.layout(layout)
+    if broken := run.problem.violations(run.start):
+        warnings.warn(f"the start is not feasible: {'; '.join(broken)}", InputWarning, stacklevel=3)
+    else:
+        run.stage("start").offer(run.start)

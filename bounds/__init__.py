@@ -1,0 +1,1 @@
+"""Lower bounds, certificates and their checker."""

@@ -1,0 +1,1 @@
+"""Dynamic programs and branch-and-bound."""

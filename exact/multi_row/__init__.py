@@ -1,0 +1,1 @@
+"""The exact sweep for several rows."""

@@ -1,0 +1,1 @@
+"""Compiled kernels and the searches built on them."""

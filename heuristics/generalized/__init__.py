@@ -1,0 +1,1 @@
+"""Searches for a floor with gaps and constraints."""

@@ -1,0 +1,1 @@
+"""Problem types, layouts, cost and feasibility, and the run that every method reports to."""

@@ -1,0 +1,169 @@
+"""What the four problems share: facilities, flows, layouts by name, and cost."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from numbers import Real
+from typing import Any, ClassVar
+
+import numpy as np
+
+from rowlayout.problems.arrays import MAX_VALUE, Floats, Order, as_facilities
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.flows import pair_flows
+from rowlayout.problems.grid import Grid
+from rowlayout.problems.layout import Layout
+
+LayoutLike = Layout | Iterable[Any]
+
+
+class Problem:
+    """Facilities with lengths, and the flows between them.
+
+    Parameters
+    ----------
+    lengths
+        One positive number for each facility.
+    flows
+        An n x n matrix of numbers that are not negative. The diagonal is ignored.
+    names
+        Distinct names, "1" to "n" by default.
+    clearance
+        Added to every length.
+    reading
+        "pairs" if ``flows`` gives each pair once, "from-to" to add both directions. By default
+        a symmetric or triangular matrix is read as pairs, and any other as a from-to chart.
+
+    Attributes
+    ----------
+    lengths, flows
+        What the cost uses: lengths with the clearance, and flows as they were read.
+    given_lengths, given_flows
+        What was passed in.
+    """
+
+    kind: ClassVar[str]
+    rows: int = 1
+
+    def __init__(
+        self,
+        lengths: Any,
+        flows: Any,
+        names: Iterable[Any] | None = None,
+        *,
+        clearance: float = 0.0,
+        reading: str | None = None,
+    ) -> None:
+        if not isinstance(clearance, Real) or not 0 <= clearance <= MAX_VALUE:
+            raise InputError(f"the clearance must be a number, 0 or more, not {clearance!r}")
+        self.given_lengths, self.given_flows, self.names = as_facilities(lengths, flows, names)
+        self.clearance = float(clearance)
+        self.lengths: Floats = self.given_lengths + self.clearance
+        self.flows, self.reading = self._read_flows(reading)
+        self.n = len(self.names)
+        self.total_length = math.fsum(self.lengths)
+        self._indices = {name: i for i, name in enumerate(self.names)}
+
+    def _read_flows(self, reading: str | None) -> tuple[Floats, str]:
+        return pair_flows(self.given_flows, self.names, reading)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.n} facilities)"
+
+    def index(self, name: Any) -> int:
+        """The index of the facility with this name."""
+        text = str(name)
+        if text in self._indices:
+            return self._indices[text]
+        folded = {known.casefold(): known for known in self.names}
+        nearest = difflib.get_close_matches(text.casefold(), folded, n=1, cutoff=0)[0]
+        raise InputError(f"no facility is named {text!r}; the nearest name is {folded[nearest]!r}")
+
+    def layout(self, rows: LayoutLike, centres: Mapping[str, float] | None = None) -> Layout:
+        """The layout given by a list of names, a list of such rows, or another layout.
+
+        ``centres`` places the facilities where the problem allows gaps; elsewhere the order
+        decides.
+        """
+        if isinstance(rows, Layout):
+            if rows.lengths is self.lengths:
+                return rows
+            rows, centres = rows.rows, rows.centres
+        return self._place(self._rows_of_indices(rows), centres)
+
+    def _place(self, rows: list[list[int]], centres: Mapping[str, float] | None) -> Layout:
+        return self.arrange(*rows)
+
+    def _rows_of_indices(self, given: Iterable[Any]) -> list[list[int]]:
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            raise InputError(f"a layout is a list of names or a list of rows, not {given!r}")
+        items = list(given)
+        nested = all(isinstance(item, Iterable) and not isinstance(item, str) for item in items)
+        named_rows = items if nested else [items]
+        if len(named_rows) > self.rows:
+            raise InputError(f"the layout has {len(named_rows)} rows, the problem {self.rows}")
+
+        rows: list[list[int]] = []
+        places: dict[int, str] = {}
+        for number, named_row in enumerate(named_rows, 1):
+            rows.append([])
+            for position, name in enumerate(named_row, 1):
+                place = f"position {position}" + (f" of row {number}" if self.rows > 1 else "")
+                try:
+                    i = self.index(name)
+                except InputError as error:
+                    raise InputError(f"{place}: {error}") from None
+                if places.setdefault(i, place) != place:
+                    raise InputError(f"{place}: {self.names[i]!r} is already at {places[i]}")
+                rows[-1].append(i)
+        if missing := [repr(name) for i, name in enumerate(self.names) if i not in places]:
+            more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+            raise InputError(f"the layout leaves out {', '.join(missing[:5])}{more}")
+        return rows
+
+    def arrange(self, *rows: Order) -> Layout:
+        """The layout with these rows of indices, each packed from 0."""
+        indices = tuple(tuple(np.asarray(row, dtype=np.int64).tolist()) for row in rows)
+        x = np.zeros(self.n)
+        for row in map(list, indices):
+            x[row] = np.cumsum(self.lengths[row]) - self.lengths[row] / 2
+        return Layout(indices + ((),) * (self.rows - len(rows)), x, self.lengths, self.names)
+
+    def pair_costs(self, layout: LayoutLike) -> Floats:
+        """Flow times distance, as a matrix in which each flow appears once."""
+        x = self.layout(layout).x
+        costs = x - x[:, None]
+        np.maximum(costs, 0, out=costs)
+        costs *= self.flows
+        return costs
+
+    def cost(self, layout: LayoutLike) -> float:
+        """The cost of a layout, or of a list of names."""
+        return float(self.pair_costs(layout).sum())
+
+    def violations(self, layout: LayoutLike) -> list[str]:
+        """Each rule that the layout breaks, as a sentence. Empty if it is feasible."""
+        layout = self.layout(layout)
+        if len(layout.indices) != self.rows or sorted(layout.permutation) != list(range(self.n)):
+            return ["every facility must stand in exactly one place"]
+        return self._broken_rules(layout)
+
+    def _broken_rules(self, layout: Layout) -> list[str]:
+        packed = np.array_equal(layout.x, self.arrange(*layout.indices).x)
+        return [] if packed else ["each row must be packed from 0, without gaps"]
+
+    @cached_property
+    def least_cost(self) -> float:
+        """A cost that no layout is below, free of cancellation: all pairs side by side."""
+        return float(self.flows.sum(axis=1) @ self.lengths) / 2
+
+    @cached_property
+    def greatest_cost(self) -> float:
+        """A cost that no layout is above. It sets the scale of rounding errors."""
+        return float(self.flows.sum()) / 2 * self.total_length
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        """The values that a cost can take, if the data are decimal numbers."""
+        return None

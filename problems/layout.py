@@ -1,0 +1,69 @@
+"""Where each facility stands."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rowlayout.problems.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Layout:
+    """Facilities in rows, each with its place. Make one with ``problem.layout``.
+
+    Attributes
+    ----------
+    indices
+        Each row from left to right, as indices into ``names``.
+    x, lengths, names
+        Each facility's centre, length and name, in the problem's order.
+    """
+
+    indices: tuple[tuple[int, ...], ...]
+    x: Floats
+    lengths: Floats
+    names: tuple[str, ...]
+
+    @property
+    def rows(self) -> list[list[str]]:
+        """The names in each row, from left to right."""
+        return [[self.names[i] for i in row] for row in self.indices]
+
+    @property
+    def order(self) -> list[str]:
+        """The names from left to right, row after row."""
+        return [name for row in self.rows for name in row]
+
+    @property
+    def permutation(self) -> Ints:
+        """``order`` as a new array of indices."""
+        return np.array([i for row in self.indices for i in row], dtype=np.int64)
+
+    @property
+    def starts(self) -> dict[str, float]:
+        """Each facility's left end, by name."""
+        return self._by_name(self.x - self.lengths / 2)
+
+    @property
+    def centres(self) -> dict[str, float]:
+        """Each facility's centre, by name."""
+        return self._by_name(self.x)
+
+    @property
+    def ends(self) -> dict[str, float]:
+        """Each facility's right end, by name."""
+        return self._by_name(self.x + self.lengths / 2)
+
+    def _by_name(self, values: Floats) -> dict[str, float]:
+        return {self.names[i]: float(values[i]) for row in self.indices for i in row}
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Layout):
+            return NotImplemented
+        return self.rows == other.rows and self.centres == other.centres
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.order))
+
+    def __repr__(self) -> str:
+        return f"Layout({self.rows})"

@@ -1,0 +1,55 @@
+"""The space-free multi-row facility layout problem."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from rowlayout.problems.arrays import MAX_FACILITIES
+from rowlayout.problems.base import Problem
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.grid import Grid, common_unit
+
+
+class MultiRow(Problem):
+    """Several rows, each packed from 0. Only the distance along the rows counts.
+
+    Parameters
+    ----------
+    rows
+        The number of rows. A row may stay empty. See `Problem` for the other parameters.
+    """
+
+    kind = "multi-row"
+
+    def __init__(
+        self,
+        lengths: Any,
+        flows: Any,
+        names: Iterable[Any] | None = None,
+        *,
+        rows: int = 2,
+        clearance: float = 0.0,
+        reading: str | None = None,
+    ) -> None:
+        whole = isinstance(rows, Integral) and not isinstance(rows, bool)
+        if not whole or not 1 <= rows <= MAX_FACILITIES:
+            raise InputError(
+                f"the number of rows must be a whole number from 1 to {MAX_FACILITIES}, "
+                f"not {rows!r}"
+            )
+        super().__init__(lengths, flows, names, clearance=clearance, reading=reading)
+        self.rows = int(rows)
+
+    def __repr__(self) -> str:
+        return f"MultiRow({self.n} facilities, {self.rows} rows)"
+
+    @cached_property
+    def least_cost(self) -> float:
+        # Facilities in different rows can face each other.
+        return 0.0
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        length, flow = common_unit(self.lengths), common_unit(self.flows)
+        return Grid(0.0, length * flow / 2) if length and flow else None
