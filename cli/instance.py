@@ -1,0 +1,58 @@
+"""The arguments of every command that reads an instance."""
+
+import argparse
+
+import rowlayout
+from rowlayout.hybrid.table import KINDS
+from rowlayout.problems.base import Problem
+from rowlayout.problems.flows import READINGS
+
+
+def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
+    """Add FILE, and the options that say what problem it holds."""
+    parser.add_argument(
+        "file", metavar="FILE", help="the instance: xlsx, CSV, JSON or benchmark text"
+    )
+    add = parser.add_argument_group("the problem").add_argument
+    add(
+        "--problem",
+        choices=KINDS,
+        metavar="P",
+        help=f"one of {', '.join(KINDS)} (default: what the file and options imply)",
+    )
+    add("--rows", type=int, metavar="M", help="the number of rows of a multi-row problem")
+    add("--clearance", type=float, metavar="X", help="the space between neighbours")
+    add(
+        "--flows",
+        choices=READINGS,
+        help="pairs: each pair is given once; from-to: add both directions "
+        "(default: pairs if the matrix is symmetric or triangular)",
+    )
+    add(
+        "--directed",
+        choices=("one-way", "random"),
+        help="how to give symmetric flows a direction round a loop",
+    )
+    add("--constraints", metavar="FILE", help="side constraints: position, before, followed by")
+    add("--lengths", metavar="FILE", help="a table of names and lengths, for a list of flows")
+    add("--seed", type=int, default=0, metavar="N", help="for all random choices (default: 0)")
+
+
+def read_instance(args: argparse.Namespace) -> Problem:
+    """The problem that `add_instance_arguments` described."""
+    return rowlayout.read(
+        args.file,
+        problem=args.problem,
+        rows=args.rows,
+        clearance=args.clearance,
+        flows=args.flows,
+        directed=args.directed,
+        seed=args.seed,
+        constraints=args.constraints,
+        lengths=args.lengths,
+    )
+
+
+def instance_files(args: argparse.Namespace) -> list[str | None]:
+    """The files that the problem is read from, which no output may replace."""
+    return [args.file, args.constraints, args.lengths]

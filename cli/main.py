@@ -1,0 +1,94 @@
+"""The entry point: pick a command, run it, and turn what goes wrong into an exit code.
+
+A command is a module in this folder with ``add_arguments(parser)`` and ``run(args) -> int``. Its
+docstring is its help, and it is imported only when it is asked for.
+"""
+
+import argparse
+import importlib
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from rowlayout.cli.streams import ExitCode, tell
+from rowlayout.problems.errors import InputError, InputWarning
+
+COMMANDS = {
+    "solve": "find the best layout, and prove how good it is",
+    "bound": "compute a cost that no layout is below",
+    "evaluate": "the cost and feasibility of a saved or typed layout",
+    "export": "write a model as MPS or LP, for another solver",
+    "methods": "list the methods for each problem",
+}
+
+_EPILOG = """\
+examples:
+  rowlayout solve plant.xlsx --output layout.xlsx --plot layout.png
+  rowlayout evaluate plant.xlsx "Saw,Weld,Paint"
+  rowlayout solve --help
+
+exit codes:
+  0 done; 1 infeasible, no layout found, or not verified; 2 bad input; 130 interrupted"""
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit code."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        parser = build_parser(words[0] if words else None)
+        if not words:
+            tell(parser.format_help())
+            return ExitCode.BAD_INPUT
+        args = parser.parse_args(words)
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = _show_warning
+            return int(args.run(args))
+    except InputError as error:
+        tell(f"rowlayout: error: {error}")
+        return ExitCode.BAD_INPUT
+    except KeyboardInterrupt:
+        tell("rowlayout: interrupted")
+        return ExitCode.INTERRUPTED
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """A parser that lists every command, and knows the arguments of one."""
+    parser = argparse.ArgumentParser(
+        prog="rowlayout",
+        description="Arrange facilities in rows or round a loop so that material travels least,\n"
+        "and prove how good the answer is.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        subparser = commands.add_parser(
+            name,
+            help=summary,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            # An abbreviation that works today would break when an option is added.
+            allow_abbrev=False,
+        )
+        if name == command:
+            module = importlib.import_module(f"rowlayout.cli.{name}")
+            subparser.description = module.__doc__
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+class _Version(argparse.Action):
+    """Looks the version up only when asked, since that takes a tenth of the start-up time."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"rowlayout {version('rowlayout')}")
+        parser.exit()
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    tell(f"rowlayout: warning: {message}")
