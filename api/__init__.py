@@ -1,5 +1,6 @@
 """Arrange facilities in rows or round a loop so that material travels least, and prove it."""
 
+from rowlayout.instances.reading import read
 from rowlayout.problems.base import Problem
 from rowlayout.problems.circular import Circular
 from rowlayout.problems.errors import InputError, InputWarning
@@ -20,5 +21,6 @@ __all__ = [
     "Result",
     "SingleRow",
     "bound",
+    "read",
     "solve",
 ]
