@@ -2,7 +2,7 @@
 
 from rowlayout.instances.reading import read
 from rowlayout.problems.base import Problem
-from rowlayout.problems.circular import Circular
+from rowlayout.problems.circular import Circular, linear_ordering
 from rowlayout.problems.errors import InputError, InputWarning
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
@@ -21,6 +21,7 @@ __all__ = [
     "Result",
     "SingleRow",
     "bound",
+    "linear_ordering",
     "read",
     "solve",
 ]

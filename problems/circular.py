@@ -1,12 +1,14 @@
-"""The directed circular facility layout problem."""
+"""The directed circular facility layout problem, and its reduction to linear ordering."""
 
+import warnings
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from rowlayout.problems.arrays import Floats, Order
 from rowlayout.problems.base import LayoutLike, Problem
-from rowlayout.problems.errors import InputError
+from rowlayout.problems.errors import InputError, InputWarning
 from rowlayout.problems.grid import Grid, common_unit
 from rowlayout.problems.layout import Layout
 
@@ -22,7 +24,19 @@ class Circular(Problem):
     def _read_flows(self, reading: str | None) -> tuple[Floats, str]:
         if reading not in (None, "from-to", "directed"):
             raise InputError(f"flows round a loop are directed, and cannot be read as {reading!r}")
+        if self.symmetric and self.given_flows.any():
+            warnings.warn(
+                "the flows are symmetric, so every layout round a one-way loop costs the same; "
+                "give each flow its direction, or adapt the matrix with --directed one-way|random",
+                InputWarning,
+                stacklevel=3,
+            )
         return self.given_flows, "directed"
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether each flow is matched by one in return, so that every layout costs the same."""
+        return np.array_equal(self.given_flows, self.given_flows.T)
 
     def arrange(self, *rows: Order) -> Layout:
         (order,) = map(np.asarray, rows)
@@ -37,7 +51,11 @@ class Circular(Problem):
 
     @cached_property
     def least_cost(self) -> float:
-        return float((self.flows.sum(axis=0) + self.flows.sum(axis=1)) @ self.lengths) / 2
+        # What flows both ways makes a full turn. The rest at best joins neighbours.
+        returned = np.minimum(self.flows, self.flows.T)
+        rest = self.flows - returned
+        adjacent = float((rest.sum(axis=0) + rest.sum(axis=1)) @ self.lengths)
+        return (float(returned.sum()) * self.total_length + adjacent) / 2
 
     @cached_property
     def greatest_cost(self) -> float:
@@ -47,3 +65,41 @@ class Circular(Problem):
     def grid(self) -> Grid | None:
         length, flow = common_unit(self.lengths), common_unit(self.flows)
         return Grid(self.least_cost, length * flow) if length and flow else None
+
+
+class LinearOrdering(NamedTuple):
+    """An order costs ``constant`` plus ``before[a, b]`` for each a that comes before b."""
+
+    before: Floats
+    constant: float
+
+    def cost(self, order: Order) -> float:
+        """The cost of an order of indices."""
+        return self.constant + float(np.triu(self.before[np.ix_(order, order)], 1).sum())
+
+
+def linear_ordering(problem: Circular) -> LinearOrdering:
+    """Reduce a loop to a linear ordering problem with the same cost for every order.
+
+    Cut the loop anywhere. A flow from i to j then travels x[j] - x[i], and a full turn more if j
+    comes first; and each centre x[j] is half its own length plus all the lengths before it.
+    """
+    if not isinstance(problem, Circular):
+        raise InputError(f"only a circular problem reduces to linear ordering, not {problem!r:.60}")
+    inflows = np.ascontiguousarray(problem.flows.T)
+    surplus = (inflows - problem.flows).sum(axis=1)
+    before = np.outer(problem.lengths, surplus)
+    before += problem.total_length * inflows
+    np.fill_diagonal(before, 0)
+    return LinearOrdering(before, float(problem.lengths @ surplus) / 2)
+
+
+def swap_costs(problem: Circular) -> Floats:
+    """What it costs when a, directly before b, changes places with it.
+
+    The matrix is skew, and each row adds up to 0, since a facility that has passed all the others
+    is back where it was. An order costs the mean over all orders, which is half of
+    ``problem.greatest_cost``, less half the entries [a, b] with a before b.
+    """
+    before = linear_ordering(problem).before
+    return np.ascontiguousarray(before.T - before)
