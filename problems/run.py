@@ -124,6 +124,10 @@ class Run(Generic[P]):
             self.budget.gap * abs(record.cost)
         )
 
+    def stop(self) -> None:
+        """End this run, with its stages and side runs."""
+        self._signals.stopped = True
+
     def interrupt(self) -> None:
         """Stop for Ctrl-C."""
         self._signals.stopped = self._signals.interrupted = True
@@ -261,4 +265,4 @@ class Run(Generic[P]):
 
     def _report(self, note: str | None = None) -> None:
         if self._progress and self._progress(self._state(note)) is True:
-            self._signals.stopped = True
+            self.stop()

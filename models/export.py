@@ -1,0 +1,42 @@
+"""Writing a model as an MPS or LP file."""
+
+import re
+import unicodedata
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike, atomic_path
+
+
+def write_model(model: Any, path: PathLike) -> None:
+    """Write a Pyomo model in the format that the suffix names: .mps or .lp.
+
+    Names are cut down to letters, digits and underscores, which every solver reads, and numbered
+    where that makes two alike.
+    """
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("mps", "lp"):
+        raise InputError(f"{path}: a model is written as .mps or .lp")
+    seen: Counter[str] = Counter()
+
+    def label(component: Any) -> str:
+        index = component.index() if hasattr(component, "index") else None
+        parts = () if index is None else index if isinstance(index, tuple) else (index,)
+        text = "_".join(map(_plain, (component.parent_component().local_name, *parts)))
+        seen[text] += 1
+        # No plain text holds a full stop, so a numbered name is never another's.
+        return text if seen[text] == 1 else f"{text}.{seen[text]}"
+
+    options: dict[str, Any] = {"labeler": label}
+    if kind == "mps":
+        # Minimising is the default, and not every reader knows the section that says so.
+        options["skip_objective_sense"] = True
+    with atomic_path(path) as scratch:
+        model.write(str(scratch), format=kind, io_options=options)
+
+
+def _plain(part: object) -> str:
+    text = unicodedata.normalize("NFKD", str(part)).encode("ascii", "ignore").decode()
+    return re.sub(r"\W+", "_", text)[:40]

@@ -1,0 +1,73 @@
+"""The link between a Pyomo model and the layouts of its problem."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.environ as pyo
+
+from rowlayout.problems.base import LayoutLike, Problem
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.layout import Layout
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """What a model remembers of its origin. It survives ``model.clone()``."""
+
+    problem: Any
+    load: Callable[[Any, Any, Layout], None]
+    read: Callable[[Any, Any], Layout]
+    objective: Any
+
+
+def attach(
+    model: Any,
+    problem: Problem,
+    load: Callable[[Any, Any, Layout], None],
+    read: Callable[[Any, Any], Layout],
+) -> Any:
+    """Finish a model whose one objective is the cost, and return it.
+
+    ``load(model, problem, layout)`` sets every variable, and ``read(model, problem)`` is its
+    inverse.
+    """
+    (objective,) = model.component_data_objects(pyo.Objective, active=True)
+    model._formulation = Formulation(problem, load, read, objective.expr)
+    return model
+
+
+def formulation_of(model: Any) -> Formulation:
+    if not isinstance(found := getattr(model, "_formulation", None), Formulation):
+        raise InputError("this is not a model that rowlayout built")
+    return found
+
+
+def set_values(variables: Any, values: Mapping[Any, float] | Callable[..., float]) -> None:
+    """Give each free variable its value, from a mapping or a function of its index."""
+    for index, variable in variables.items():
+        if not variable.fixed:
+            parts = index if isinstance(index, tuple) else (index,)
+            value = values(*parts) if callable(values) else values[index]
+            variable.set_value(float(value), skip_validation=True)
+
+
+def load_layout(model: Any, layout: LayoutLike) -> None:
+    """Set a model's variables to a layout or a list of names, as a warm start for any solver."""
+    formulation = formulation_of(model)
+    formulation.load(model, formulation.problem, formulation.problem.layout(layout))
+
+
+def read_layout(model: Any) -> Layout:
+    """The layout that a model's variables hold."""
+    formulation = formulation_of(model)
+    free = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]
+    if free and all(variable.value is None for variable in free):
+        raise InputError("the model holds no layout: solve it, or load one")
+    return formulation.read(model, formulation.problem)
+
+
+def require_kind(problem: object, kind: type[Problem], name: str) -> None:
+    """Refuse a problem that the formulation would model wrongly."""
+    if not isinstance(problem, kind):
+        raise InputError(f"the {name} model takes a {kind.__name__}, not {problem!r:.60}")

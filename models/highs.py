@@ -1,0 +1,111 @@
+"""The one place that runs HiGHS on a mixed-integer program.
+
+HiGHS runs in a child process. Inside it, it can go many seconds without looking at its time limit
+or at an interrupt, and its thread pool is global; a child can be ended at any moment, and has
+already sent every solution and bound that it found.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Generator
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from rowlayout.models.program import Program
+from rowlayout.problems.arrays import Floats
+from rowlayout.problems.run import Run
+
+Ending = Literal["optimal", "infeasible", "stopped"]
+
+# The part of a bound that is given up for HiGHS's tolerances, after scaling.
+_DOUBT = 2e-10
+
+
+def solve_program(
+    run: Run[Any],
+    program: Program,
+    start: Floats | None,
+    on_solution: Callable[[Floats], object],
+    on_bound: Callable[[float], object] | None = None,
+) -> Ending:
+    """Solve until HiGHS ends or the run is done.
+
+    Each better solution goes to ``on_solution``, the start first, with its integers rounded. Each
+    better bound goes to ``on_bound``, which is ``run.prove`` by default. The objective must be the
+    run's cost, since HiGHS stops once no value of the cost's grid is left in its gap.
+    """
+    on_bound = on_bound or run.prove
+    if not len(program.cost):
+        on_solution(np.zeros(0))
+        on_bound(program.offset)
+        return "optimal"
+    if run.done:
+        return "stopped"
+
+    scaled, unit, money = program.scaled()
+    job = scaled._asdict() | {
+        "matrix": (scaled.matrix.indptr, scaled.matrix.indices, scaled.matrix.data),
+        # HiGHS would try to repair a bad start, and report the bounds of that smaller problem.
+        "start": start / unit if start is not None and program.admits(start) else None,
+        "options": {
+            "threads": run.threads,
+            "random_seed": int(run.budget.seed % 2**31),
+            "mip_rel_gap": _DOUBT / 2,
+            "mip_abs_gap": 0.9 * (run.step or 0.0) / money,
+            "mip_feasibility_tolerance": 1e-7,
+        },
+    }
+    with closing(_messages(run, job)) as messages:
+        for kind, value in messages:
+            if kind == "solution":
+                on_solution(np.where(program.integer, np.rint(value), value * unit))
+            elif kind == "bound":
+                on_bound((value - _DOUBT * abs(value) - 1e-6) * money)
+            elif value in ("optimal", "infeasible", "stopped"):
+                return value
+            else:
+                run.note(f"HiGHS gave up: {value}")
+                break
+    return "stopped"
+
+
+def _messages(run: Run[Any], job: dict[str, Any]) -> Generator[tuple[str, Any], None, None]:
+    child = subprocess.Popen(
+        [sys.executable, "-P", str(Path(__file__).with_name("highs_worker.py"))],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        # Ctrl-C is ours to handle.
+        start_new_session=True,
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+    )
+    inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+    courier = threading.Thread(target=_exchange, args=(child, job, inbox), daemon=True)
+    courier.start()
+    try:
+        while not run.done:
+            with suppress(queue.Empty):
+                yield inbox.get(timeout=0.05)
+    finally:
+        child.kill()
+        courier.join()
+        with suppress(OSError), child:
+            pass
+
+
+def _exchange(child: Any, job: dict[str, Any], inbox: queue.SimpleQueue[tuple[str, Any]]) -> None:
+    try:
+        pickle.dump(job, child.stdin)
+        child.stdin.flush()
+        while True:
+            inbox.put(pickle.load(child.stdout))
+    except (OSError, EOFError, pickle.UnpicklingError):
+        inbox.put(("end", f"its process ended with code {child.wait()}"))

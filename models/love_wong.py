@@ -1,0 +1,119 @@
+"""The positions model of Love and Wong, which is Heragu and Kusiak's ABSMODEL made linear."""
+
+from itertools import combinations, permutations
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.problems.base import Problem
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.single_row import SingleRow
+
+
+def love_wong_model(problem: SingleRow, *, break_symmetry: bool = False) -> Any:
+    """A Pyomo model of one row with a position for each facility.
+
+    Its components are indexed by name:
+
+    - ``centre[a]``, the distance of a's centre from the left end;
+    - ``before[a, b]``, 1 if a is anywhere to the left of b;
+    - ``distance[a, b]``, between their centres;
+    - ``cost``, the objective.
+
+    Parameters
+    ----------
+    break_symmetry
+        Keep only one of each layout and its mirror image. That is faster, but wrong once you add
+        a constraint that tells left from right.
+    """
+    require_kind(problem, SingleRow, "love-wong")
+    model = pyo.ConcreteModel("love-wong")
+    add_positions(model, problem, problem.total_length)
+    add_no_gaps(model, problem)
+    model.cost = pyo.Objective(expr=transport_cost(model, problem))
+    if break_symmetry and problem.n > 1:
+        model.symmetry = pyo.Constraint(expr=model.before[_heaviest_pair(problem)] == 1)
+    return attach(model, problem, _load, _read)
+
+
+def add_positions(model: Any, problem: Problem, floor_length: float) -> None:
+    """Centres that do not overlap. ``ahead[a, b]`` is how far b is to the right of a, or 0."""
+    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+    model.facilities = pyo.Set(initialize=problem.names, dimen=1)
+    model.pairs = pyo.Set(initialize=list(combinations(problem.names, 2)), dimen=2)
+    model.arcs = pyo.Set(initialize=list(permutations(problem.names, 2)), dimen=2)
+
+    def touching(a: str, b: str) -> float:
+        return (length[a] + length[b]) / 2
+
+    model.centre = pyo.Var(
+        model.facilities, bounds=lambda _, a: (length[a] / 2, floor_length - length[a] / 2)
+    )
+    model.before = pyo.Var(model.arcs, within=pyo.Binary)
+    model.ahead = pyo.Var(model.arcs, bounds=(0, floor_length))
+    model.distance = pyo.Expression(model.arcs, rule=lambda m, a, b: m.ahead[a, b] + m.ahead[b, a])
+
+    @model.Constraint(model.pairs)
+    def one_comes_first(m: Any, a: str, b: str) -> Any:
+        return m.before[a, b] + m.before[b, a] == 1
+
+    @model.Constraint(model.pairs)
+    def separation(m: Any, a: str, b: str) -> Any:
+        return m.ahead[a, b] - m.ahead[b, a] == m.centre[b] - m.centre[a]
+
+    @model.Constraint(model.arcs)
+    def no_overlap(m: Any, a: str, b: str) -> Any:
+        return m.ahead[a, b] >= touching(a, b) * m.before[a, b]
+
+    # This makes ``distance`` exact, so that a user's lower limit on it cannot be met on paper only.
+    @model.Constraint(model.arcs)
+    def ahead_only_if_before(m: Any, a: str, b: str) -> Any:
+        return m.ahead[a, b] <= (floor_length - touching(a, b)) * m.before[a, b]
+
+
+def add_no_gaps(model: Any, problem: Problem) -> None:
+    """Each centre follows from what stands before it. This only tightens the relaxation."""
+    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+
+    @model.Constraint(model.facilities)
+    def no_gaps(m: Any, b: str) -> Any:
+        to_the_left = sum(length[a] * m.before[a, b] for a in length if a != b)
+        return m.centre[b] == to_the_left + length[b] / 2
+
+
+def transport_cost(model: Any, problem: Problem) -> Any:
+    names, flows = problem.names, problem.flows.tolist()
+    pairs = np.argwhere(np.triu(problem.flows))
+    return pyo.quicksum(flows[i][j] * model.distance[names[i], names[j]] for i, j in pairs)
+
+
+def load_positions(model: Any, layout: Layout) -> None:
+    x = layout.centres
+    set_values(model.centre, x)
+    set_values(model.before, lambda a, b: x[a] < x[b])
+    set_values(model.ahead, lambda a, b: max(0.0, x[b] - x[a]))
+
+
+def read_order(model: Any, problem: Problem) -> list[int]:
+    names = problem.names
+    predecessors = [sum(model.before[a, b].value for a in names if a != b) for b in names]
+    return sorted(range(problem.n), key=predecessors.__getitem__)
+
+
+def _heaviest_pair(problem: Problem) -> tuple[str, str]:
+    i, j = max(combinations(range(problem.n), 2), key=lambda pair: problem.flows[pair])
+    return problem.names[i], problem.names[j]
+
+
+def _load(model: Any, problem: SingleRow, layout: Layout) -> None:
+    if model.component("symmetry") is not None and model.symmetry.active:
+        left, right = _heaviest_pair(problem)
+        if layout.centres[left] > layout.centres[right]:
+            layout = problem.arrange(layout.permutation[::-1])
+    load_positions(model, layout)
+
+
+def _read(model: Any, problem: SingleRow) -> Layout:
+    return problem.arrange(read_order(model, problem))

@@ -1,0 +1,80 @@
+"""A mixed-integer program as arrays, which is what HiGHS takes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from rowlayout.problems.arrays import Floats
+
+
+class Program(NamedTuple):
+    """Minimise ``cost @ x + offset`` with ``x`` and ``matrix @ x`` within their limits."""
+
+    cost: Floats
+    offset: float
+    lower: Floats
+    upper: Floats
+    integer: np.ndarray
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+
+    def admits(self, x: Floats) -> bool:
+        """Whether ``x`` is feasible, up to rounding."""
+        activity, slack = self.matrix @ x, 1e-9 * (abs(self.matrix) @ abs(x))
+        rows = (self.row_lower - slack <= activity) & (activity <= self.row_upper + slack)
+        columns = (self.lower - 1e-9 * abs(x) <= x) & (x <= self.upper + 1e-9 * abs(x))
+        return bool(rows.all() and columns.all() and (x == np.rint(x))[self.integer].all())
+
+    def scaled(self) -> tuple["Program", Floats, float]:
+        """The same program in units that suit a solver's absolute tolerances.
+
+        Also returns what to multiply its solutions and its objective by. Every factor is a power
+        of two, so nothing is rounded.
+        """
+        reach = np.maximum(abs(self.lower), abs(self.upper))
+        reach[~np.isfinite(reach)] = 0
+        unit = np.where(self.integer, 1.0, _power_of_two(reach / 64))
+        matrix = self.matrix @ sparse.diags_array(unit)
+        rows = np.ones(0)
+        if matrix.shape[0]:
+            # Rows that are near 1 already, as all pure counting rows are, stay as they are.
+            largest = abs(matrix).max(axis=1).toarray().ravel()
+            rows = _power_of_two(largest / np.clip(largest, 1, 128))
+        money = float(_power_of_two(abs(self.cost) @ np.maximum(reach, unit) / 2**22))
+        program = Program(
+            cost=self.cost * unit / money,
+            offset=self.offset / money,
+            lower=self.lower / unit,
+            upper=self.upper / unit,
+            integer=self.integer,
+            matrix=sparse.csr_array(sparse.diags_array(1 / rows) @ matrix),
+            row_lower=self.row_lower / rows,
+            row_upper=self.row_upper / rows,
+        )
+        return program, unit, money
+
+
+def _power_of_two(values: Any) -> Floats:
+    """The nearest power of two, or 1 for 0."""
+    return np.exp2(np.rint(np.log2(np.where(values > 0, values, 1.0))))
+
+
+def compile_model(model: Any) -> tuple[Program, list[Any]]:
+    """The program of a linear Pyomo model, and the variable behind each column."""
+    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
+    program = Program(
+        cost=form.c.toarray()[0].astype(float),
+        offset=float(form.c_offset[0]),
+        lower=np.array([-np.inf if v.lb is None else v.lb for v in form.columns], dtype=float),
+        upper=np.array([np.inf if v.ub is None else v.ub for v in form.columns], dtype=float),
+        integer=np.array([v.is_integer() for v in form.columns], dtype=bool),
+        matrix=sparse.csr_array(form.A, dtype=float),
+        row_lower=np.where(side <= 0, limit, -np.inf),
+        row_upper=np.where(side >= 0, limit, np.inf),
+    )
+    return program, form.columns
