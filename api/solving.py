@@ -8,7 +8,7 @@ from typing import Any
 from rowlayout.hybrid.table import choose
 from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.budget import Budget
-from rowlayout.problems.errors import InputError, InputWarning
+from rowlayout.problems.errors import InputWarning
 from rowlayout.problems.result import Progress, Result
 from rowlayout.problems.run import Run
 from rowlayout.problems.threads import supervised
@@ -58,9 +58,7 @@ def solve(
     InputError
         If an argument is wrong, or the method cannot take the problem.
     """
-    run = Run(
-        problem, Budget(_seconds(time_limit), iterations, gap, seed, threads), method, progress
-    )
+    run = Run(problem, Budget(time_limit, iterations, gap, seed, threads), method, progress)
     chosen = choose(problem, "solve", method, certificate)
     run.certify = certificate
     with supervised(run):
@@ -85,7 +83,7 @@ def bound(
 
     A method that finds a layout on the way returns that too.
     """
-    run = Run(problem, Budget(_seconds(time_limit), seed=seed, threads=threads), method, progress)
+    run = Run(problem, Budget(time_limit, seed=seed, threads=threads), method, progress)
     chosen = choose(problem, "bound", method, certificate)
     run.certify = certificate
     with supervised(run):
@@ -95,16 +93,9 @@ def bound(
     return run.result()
 
 
-def _seconds(time_limit: float | None) -> float:
-    return math.inf if time_limit is None else time_limit
-
-
 def _start_from(run: Run[Problem], start: LayoutLike | Result) -> None:
-    layout = start.layout if isinstance(start, Result) else start
-    if layout is None:
-        raise InputError("the result given as a start has no layout")
-    run.start = run.problem.layout(layout)
-    if broken := run.problem.violations(run.start):
+    layout = run.take_start(start)
+    if broken := run.problem.violations(layout):
         warnings.warn(f"the start is not feasible: {'; '.join(broken)}", InputWarning, stacklevel=3)
     else:
-        run.stage("start").offer(run.start)
+        run.stage("start").offer(layout)

@@ -58,7 +58,7 @@ def load_layout(model: Any, layout: LayoutLike) -> None:
     formulation.load(model, formulation.problem, formulation.problem.layout(layout))
 
 
-def read_layout(model: Any) -> Layout:
+def extract_layout(model: Any) -> Layout:
     """The layout that a model's variables hold."""
     formulation = formulation_of(model)
     free = [v for v in model.component_data_objects(pyo.Var) if not v.fixed]

@@ -4,16 +4,58 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyomo.common.errors import InfeasibleConstraintException
+import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 
 from rowlayout.models.formulation import formulation_of, load_layout
 from rowlayout.models.highs import Ending, solve_program
 from rowlayout.models.program import Program, compile_model
 from rowlayout.problems.arrays import Floats
+from rowlayout.problems.base import LayoutLike
+from rowlayout.problems.budget import Budget
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.result import Progress, Result
 from rowlayout.problems.run import Run
-from rowlayout.problems.threads import until_done
+from rowlayout.problems.threads import supervised, until_done
 
 _NO_SOLUTION = "no layout meets all the constraints of the model"
+
+
+def solve_model(
+    model: Any,
+    time_limit: float | None = 60,
+    seed: int = 0,
+    threads: int | None = None,
+    start: LayoutLike | Result | None = None,
+    *,
+    gap: float = 0.0,
+    progress: Callable[[Progress], object] | None = None,
+) -> Result:
+    """Solve one of our models on HiGHS, with any linear constraints that you have added.
+
+    The result's status and bound hold for the layouts that meet your constraints, and the model is
+    left holding the best. The arguments are as in `rowlayout.solve`. A start that breaks one of
+    your constraints is not used; give variables of your own their values for it to count.
+    """
+    formulation = formulation_of(model)
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    ours = [o.expr is formulation.objective and o.sense == pyo.minimize for o in objectives]
+    if ours != [True]:
+        raise InputError(
+            "the objective is no longer the cost of the layout. "
+            "Use any Pyomo solver on the model, and then extract_layout."
+        )
+    run = Run(
+        formulation.problem, Budget(time_limit, None, gap, seed, threads), model.name, progress
+    )
+    if start is not None:
+        load_layout(model, run.take_start(start))
+    with supervised(run):
+        try:
+            run_model(run, lambda: model)
+        except (PyomoException, ValueError) as error:
+            raise InputError(f"the model cannot be solved on HiGHS: {error}") from error
+    return run.result()
 
 
 def run_model(run: Run[Any], build: Callable[[], Any]) -> Ending:

@@ -18,14 +18,18 @@ MEMORY_LIMIT = 2 * 10**9
 class Budget:
     """When to stop, and the threads and seed to use until then."""
 
-    time_limit: float = math.inf
+    time_limit: float | None = None
     iterations: int | None = None
     gap: float = 0.0
     seed: int = 0
     threads: int | None = None
 
+    @property
+    def seconds(self) -> float:
+        return math.inf if self.time_limit is None else self.time_limit
+
     def __post_init__(self) -> None:
-        if not isinstance(self.time_limit, Real) or not self.time_limit >= 0:
+        if not isinstance(self.seconds, Real) or not self.seconds >= 0:
             raise InputError(f"the time limit must be 0 seconds or more, not {self.time_limit!r}")
         if not isinstance(self.gap, Real) or not 0 <= self.gap < 1:
             raise InputError(f"the gap is a fraction below 1, as in 0.01 for 1%, not {self.gap!r}")

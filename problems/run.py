@@ -13,8 +13,9 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from rowlayout.problems.base import Problem
+from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.budget import Budget, available_cores, now
+from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.result import Progress, Result, Status
 
@@ -75,9 +76,17 @@ class Run(Generic[P]):
         self.threads = self.budget.threads or available_cores()
         self.start: Layout | None = None
         self.certify = False
-        self._deadline = self._started + self.budget.time_limit
+        self._deadline = self._started + self.budget.seconds
         self._seeds = np.random.SeedSequence(self.budget.seed)
         self._record, self._signals, self._progress = _Record(), _Signals(), progress
+
+    def take_start(self, start: LayoutLike | Result) -> Layout:
+        """Set ``start`` from what the user gave, and return it."""
+        given = start.layout if isinstance(start, Result) else start
+        if given is None:
+            raise InputError("the result given as a start has no layout")
+        self.start = self.problem.layout(given)
+        return self.start
 
     def stage(self, name: str, seconds: float = math.inf) -> Self:
         """A view of this run for one step of a strategy, with at most ``seconds`` of its time."""
