@@ -4,6 +4,7 @@ from rowlayout.instances.reading import read
 from rowlayout.problems.base import Problem
 from rowlayout.problems.circular import Circular, linear_ordering
 from rowlayout.problems.errors import InputError, InputWarning
+from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 from rowlayout.problems.result import Progress, Result
@@ -12,6 +13,7 @@ from rowlayout.solving import bound, solve
 
 __all__ = [
     "Circular",
+    "Generalized",
     "InputError",
     "InputWarning",
     "Layout",
