@@ -1,6 +1,5 @@
 """What the four problems share: facilities, flows, layouts by name, and cost."""
 
-import difflib
 import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
@@ -24,11 +23,15 @@ class Problem:
     Parameters
     ----------
     lengths
-        One positive number for each facility.
+        One positive number for each facility: a list, an array, a mapping from names or a
+        pandas series. With a graph, None takes each node's ``length``, or 1.
     flows
-        An n x n matrix of numbers that are not negative. The diagonal is ignored.
+        An n x n matrix of numbers that are not negative, as lists, an array, a scipy sparse
+        matrix or a pandas frame; or a networkx graph whose edges have a ``flow`` or ``weight``.
+        Labels are matched by name, in any order. The diagonal is ignored.
     names
-        Distinct names, "1" to "n" by default.
+        Distinct names, kept without stray spaces. By default the labels of ``lengths`` or
+        ``flows``, or else "1" to "n".
     clearance
         Added to every length.
     reading
@@ -55,15 +58,16 @@ class Problem:
         clearance: float = 0.0,
         reading: str | None = None,
     ) -> None:
-        if not isinstance(clearance, Real) or not 0 <= clearance <= MAX_VALUE:
+        is_number = isinstance(clearance, Real) and not isinstance(clearance, bool)
+        if not is_number or not 0 <= clearance <= MAX_VALUE:
             raise InputError(f"the clearance must be a number, 0 or more, not {clearance!r}")
-        self.given_lengths, self.given_flows, self.names = as_facilities(lengths, flows, names)
+        self.given_lengths, self.given_flows, self._lookup = as_facilities(lengths, flows, names)
+        self.names = tuple(self._lookup)
         self.clearance = float(clearance)
         self.lengths: Floats = self.given_lengths + self.clearance
         self.flows, self.reading = self._read_flows(reading)
         self.n = len(self.names)
         self.total_length = math.fsum(self.lengths)
-        self._indices = {name: i for i, name in enumerate(self.names)}
 
     def _read_flows(self, reading: str | None) -> tuple[Floats, str]:
         return pair_flows(self.given_flows, self.names, reading)
@@ -72,13 +76,8 @@ class Problem:
         return f"{type(self).__name__}({self.n} facilities)"
 
     def index(self, name: Any) -> int:
-        """The index of the facility with this name."""
-        text = str(name)
-        if text in self._indices:
-            return self._indices[text]
-        folded = {known.casefold(): known for known in self.names}
-        nearest = difflib.get_close_matches(text.casefold(), folded, n=1, cutoff=0)[0]
-        raise InputError(f"no facility is named {text!r}; the nearest name is {folded[nearest]!r}")
+        """The index of the facility with this name, in any letter case if only one fits."""
+        return self._lookup.index(name)
 
     def layout(self, rows: LayoutLike, centres: Mapping[str, float] | None = None) -> Layout:
         """The layout given by a list of names, a list of such rows, or another layout.

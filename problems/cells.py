@@ -1,6 +1,8 @@
 """Keeping a user's text as text in the cells of a spreadsheet, and getting it back."""
 
+import math
 import re
+from collections.abc import Iterable
 from typing import Any
 
 # Spreadsheets run a cell that starts with one of = + - @, even after white space.
@@ -17,13 +19,20 @@ def unguard(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
 
 
-def append_row(sheet: Any, values: Any) -> None:
-    """Add a row to an openpyxl sheet, with every string stored as text and never as a formula."""
+def append_row(sheet: Any, values: Iterable[Any]) -> None:
+    """Add a row to an openpyxl sheet. Text never becomes a formula, and numbers lose no digit."""
     from openpyxl.cell import WriteOnlyCell
 
-    def text_cell(text: str) -> Any:
-        cell = WriteOnlyCell(sheet, text)
-        cell.data_type = "s"
+    def stored(value: Any) -> Any:
+        # openpyxl writes 16 digits, and some floats need 17.
+        if isinstance(value, float) and math.isfinite(value) and float(f"{value:.16g}") != value:
+            cell = WriteOnlyCell(sheet, repr(float(value)))
+            cell.data_type = "n"
+        elif isinstance(value, str):
+            cell = WriteOnlyCell(sheet, value)
+            cell.data_type = "s"
+        else:
+            return value
         return cell
 
-    sheet.append([text_cell(value) if isinstance(value, str) else value for value in values])
+    sheet.append([stored(value) for value in values])
