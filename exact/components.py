@@ -56,8 +56,6 @@ def solve_by_parts(run: Run[SingleRow], solve: Callable[[Run[SingleRow]], None])
         orders = [p[s.layout.permutation] for p, s in zip(parts, sides, strict=True) if s.layout]
         run.offer(problem.arrange(np.concatenate(orders)))
         run.prove(math.fsum(side.lower_bound for side in sides))
-        if run.settled:
-            run.stop()
 
     def follow(_: object) -> None:
         if len(sides) == len(parts):

@@ -46,7 +46,7 @@ class _Record:
 
 @dataclass
 class _Signals:
-    """Requests to stop. A run shares them with its stages and side runs."""
+    """Requests to stop. A run shares them with its stages."""
 
     stopped: bool = False
     interrupted: bool = False
@@ -79,6 +79,7 @@ class Run(Generic[P]):
         self._deadline = self._started + self.budget.seconds
         self._seeds = np.random.SeedSequence(self.budget.seed)
         self._record, self._signals, self._progress = _Record(), _Signals(), progress
+        self._parent: Run[Any] | None = None
 
     def take_start(self, start: LayoutLike | Result) -> Layout:
         """Set ``start`` from what the user gave, and return it."""
@@ -98,10 +99,10 @@ class Run(Generic[P]):
     def side_run(
         self, problem: Q, progress: Callable[[Progress], object] | None = None
     ) -> "Run[Q]":
-        """A run on a part or a relaxation of the problem, which stops when this one must."""
+        """A run on a part or a relaxation of the problem, which ends when this one is done."""
         side = Run(problem, replace(self.budget, gap=0.0), self.name, progress)
         side._started, side._deadline = self._started, self._deadline
-        side._seeds, side._signals = self._seeds, self._signals
+        side._seeds, side._parent = self._seeds, self
         side.iterations, side.threads = self.iterations, self.threads
         return side
 
@@ -116,7 +117,9 @@ class Run(Generic[P]):
     @property
     def remaining(self) -> float:
         """Seconds left, which may be infinite. 0 once the run was told to stop."""
-        return 0.0 if self._signals.stopped else max(0.0, self._deadline - now())
+        if self._signals.stopped or (self._parent and self._parent.done):
+            return 0.0
+        return max(0.0, self._deadline - now())
 
     @property
     def done(self) -> bool:
