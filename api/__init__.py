@@ -1,5 +1,6 @@
 """Arrange facilities in rows or round a loop so that material travels least, and prove it."""
 
+from rowlayout.evaluating import evaluate
 from rowlayout.instances.reading import read
 from rowlayout.problems.base import Problem
 from rowlayout.problems.circular import Circular, linear_ordering
@@ -9,6 +10,8 @@ from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 from rowlayout.problems.result import Progress, Result
 from rowlayout.problems.single_row import SingleRow
+from rowlayout.reports.files import save
+from rowlayout.reports.pictures import plot, plot_history
 from rowlayout.solving import bound, solve
 
 __all__ = [
@@ -23,7 +26,11 @@ __all__ = [
     "Result",
     "SingleRow",
     "bound",
+    "evaluate",
     "linear_ordering",
+    "plot",
+    "plot_history",
     "read",
+    "save",
     "solve",
 ]

@@ -7,6 +7,19 @@ from rowlayout.hybrid.table import KINDS
 from rowlayout.problems.base import Problem
 from rowlayout.problems.flows import READINGS
 
+_READ_OPTIONS = (
+    "problem",
+    "rows",
+    "clearance",
+    "flows",
+    "directed",
+    "constraints",
+    "lengths",
+    "encoding",
+    "decimal",
+    "seed",
+)
+
 
 def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     """Add FILE, and the options that say what problem it holds."""
@@ -35,22 +48,15 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--constraints", metavar="FILE", help="side constraints: position, before, followed by")
     add("--lengths", metavar="FILE", help="a table of names and lengths, for a list of flows")
+    add("--encoding", metavar="NAME", help="of a CSV or text file, such as cp1250")
+    add("--decimal", choices=("point", "comma"), help="the decimal mark, where it is ambiguous")
     add("--seed", type=int, default=0, metavar="N", help="for all random choices (default: 0)")
 
 
 def read_instance(args: argparse.Namespace) -> Problem:
     """The problem that `add_instance_arguments` described."""
-    return rowlayout.read(
-        args.file,
-        problem=args.problem,
-        rows=args.rows,
-        clearance=args.clearance,
-        flows=args.flows,
-        directed=args.directed,
-        seed=args.seed,
-        constraints=args.constraints,
-        lengths=args.lengths,
-    )
+    given = {name: value for name in _READ_OPTIONS if (value := getattr(args, name)) is not None}
+    return rowlayout.read(args.file, **given)
 
 
 def instance_files(args: argparse.Namespace) -> list[str | None]:

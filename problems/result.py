@@ -4,7 +4,17 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from rowlayout.problems.base import Problem
+from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
+from rowlayout.problems.notebook import as_html
+from rowlayout.problems.wording import (
+    aligned,
+    describe_problem,
+    describe_reading,
+    number,
+    percent,
+    typed_rows,
+)
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -35,6 +45,8 @@ class Progress:
 @dataclass(frozen=True)
 class Result:
     """The best layout and the best bound of a run. What is absent is None.
+
+    ``print`` gives a summary, and a notebook also shows the layout to scale.
 
     Attributes
     ----------
@@ -80,3 +92,96 @@ class Result:
     def gap(self) -> float | None:
         """(cost - lower_bound) / cost."""
         return relative_gap(self.cost, self.lower_bound)
+
+    @property
+    def start_cost(self) -> float | None:
+        """The cost of ``start``."""
+        return None if self.start is None else self.problem.cost(self.start)
+
+    def __str__(self) -> str:
+        return aligned(facts(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(facts(self), self.problem, self.layout)
+
+
+EVALUATION = "evaluate"
+"""The method of a result that only measures a given layout. Its status is that layout's."""
+
+_STATUS_WORDS = {
+    "optimal": "optimal: no layout costs less",
+    "feasible": "feasible: not proved to be the best",
+    "infeasible": "infeasible: no layout meets the constraints",
+    "unknown": "unknown: no layout was found, but there may be one",
+}
+
+
+def cost_parts(result: Result) -> dict[str, float]:
+    """The costs of transport and of construction, on the problem that can have both."""
+    problem, layout = result.problem, result.layout
+    if layout is None or not isinstance(problem, Generalized):
+        return {}
+    transport = float(problem.pair_costs(layout).sum())
+    return {"transport": transport, "construction": problem.construction_cost(layout)}
+
+
+def facts(result: Result) -> list[tuple[str, str]]:
+    """What a user wants to know about a result, as labels and text."""
+    problem = result.problem
+    lines = [("Problem", describe_problem(problem)), ("Flows", describe_reading(problem))]
+    if result.method == EVALUATION:
+        return lines + _evaluation_facts(result) + _cost_facts(result) + _order_facts(result)
+    ending = ", interrupted" if result.interrupted else ""
+    lines.append(("Method", f"{result.method}, seed {result.seed}, {result.seconds:.2f} s{ending}"))
+    only_bound = result.status == "unknown" and result.lower_bound is not None
+    lines.append(
+        (
+            "Status",
+            "unknown: a bound, but no layout" if only_bound else _STATUS_WORDS[result.status],
+        )
+    )
+    if result.message:
+        lines.append(("Reason", result.message))
+    lines += _cost_facts(result)
+    if result.lower_bound is not None:
+        source = f" ({result.bound_method})" if result.bound_method else ""
+        lines.append(("Lower bound", number(result.lower_bound) + source))
+    if result.gap is not None:
+        lines.append(("Gap", percent(0 if result.status == "optimal" else result.gap)))
+    return lines + _start_facts(result) + _order_facts(result)
+
+
+def _evaluation_facts(result: Result) -> list[tuple[str, str]]:
+    broken = result.problem.violations(result.layout) if result.layout else []
+    return [("Status", result.status), *(("Broken", rule) for rule in broken)]
+
+
+def _cost_facts(result: Result) -> list[tuple[str, str]]:
+    if result.layout is None:
+        return []
+    text = number(result.cost)
+    if parts := cost_parts(result):
+        text += " = " + " + ".join(f"{name} {number(cost)}" for name, cost in parts.items())
+    return [("Cost", text)]
+
+
+def _start_facts(result: Result) -> list[tuple[str, str]]:
+    if result.start is None:
+        return []
+    before = result.problem.cost(result.start)
+    remark = ", but it is not feasible" if result.problem.violations(result.start) else ""
+    lines = [("Start cost", number(before) + remark)]
+    if result.cost is not None:
+        change = abs(before - result.cost)
+        share = f" ({percent(change / abs(before))})" if before else ""
+        lines.append(("Saving" if result.cost <= before else "Extra cost", number(change) + share))
+    return lines
+
+
+def _order_facts(result: Result) -> list[tuple[str, str]]:
+    if result.layout is None:
+        return []
+    rows = typed_rows(result.layout)
+    if len(rows) == 1:
+        return [("Order", rows[0])]
+    return [(f"Row {place}", row or "(empty)") for place, row in enumerate(rows, 1)]

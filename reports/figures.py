@@ -1,0 +1,137 @@
+"""Putting drawings on a page: titles, sizes and files. Importing this imports matplotlib."""
+
+import re
+import threading
+import warnings
+from collections.abc import Callable, Sequence
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+
+from rowlayout.problems.errors import InputWarning
+from rowlayout.problems.files import PathLike, atomic_path
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.result import Result
+from rowlayout.problems.wording import extent, number, percent
+from rowlayout.reports import canvas, draw_history, draw_loop, draw_rows
+
+_POINTS = 72
+_MARGIN = 14.0
+_TALLEST = 4000.0
+_MOST_PIXELS = 24e6
+
+# matplotlib's settings and Python's warning filters are global.
+_saving = threading.Lock()
+
+
+def layout_on(ax: Axes, result: Result, layout: Layout) -> None:
+    """Draw a layout at the size that the user's axes have."""
+    width, height = ax.bbox.size * _POINTS / ax.figure.dpi
+    if result.problem.kind == "circular":
+        width = min(width, height)
+    _draw(ax, result, layout, headline(result), width, [layout])
+
+
+def layout_page(figure: Figure, result: Result, panels: Sequence[tuple[Layout, str]]) -> None:
+    """Draw titled layouts to one scale, and give the figure the size that they need."""
+    problem, layouts = result.problem, [layout for layout, _ in panels]
+    drawing = draw_loop if problem.kind == "circular" else draw_rows
+    width = max(drawing.natural_width(problem, layout) for layout in layouts)
+    sizes = {}
+    for layout, title in panels:
+        ax = figure.add_axes((0, 0, 1, 1))
+        sizes[ax] = width, min(_draw(ax, result, layout, title, width, layouts), _TALLEST)
+    _fit_page(figure, sizes, across=drawing is draw_loop)
+
+
+def history_on(ax: Axes, result: Result) -> None:
+    draw_history.draw(ax, result)
+    _add_title(ax, headline(result), f"Method {result.method}, seed {result.seed}.")
+
+
+def history_page(figure: Figure, result: Result) -> None:
+    ax = figure.add_axes((0, 0, 1, 1))
+    history_on(ax, result)
+    _fit_page(figure, {ax: (480, 260)}, across=False)
+
+
+def headline(result: Result) -> str:
+    """The cost, and what is proved about it."""
+    if result.cost is None:
+        return f"Lower bound {number(result.lower_bound)}"
+    text = f"Cost {number(result.cost)}"
+    if result.status == "optimal":
+        return f"{text}, proved optimal"
+    if result.status == "infeasible":
+        return f"{text}, not feasible"
+    if result.lower_bound is None:
+        return text
+    return f"{text}, lower bound {number(result.lower_bound, 8)}, gap {percent(result.gap)}"
+
+
+def _draw(
+    ax: Axes, result: Result, layout: Layout, title: str, width: float, others: Sequence[Layout]
+) -> float:
+    problem = result.problem
+    if problem.kind == "circular":
+        height, caption = draw_loop.draw(ax, problem, layout, width)
+    else:
+        height, caption = draw_rows.draw(ax, problem, layout, width, extent(problem, *others))
+    _add_title(ax, title, caption)
+    return height
+
+
+def _add_title(ax: Axes, title: str, caption: str) -> None:
+    pad = 12 + 10 * len(caption.splitlines())
+    ax.set_title(title, loc="left", size=11, weight="bold", color=canvas.INK, pad=pad)
+    place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+    ax.annotate(caption, (0, 1), (0, 5), size=canvas.SMALL, color=canvas.FAINT, **place)
+
+
+def _fit_page(figure: Figure, sizes: dict[Axes, tuple[float, float]], across: bool) -> None:
+    """Give each axes its size in points, one after another, and trim the page to them."""
+    figure.set_layout_engine("none")
+    page = figure.get_size_inches() * _POINTS
+    placed, inked = [], []
+    for ax, (width, height) in sizes.items():
+        ax.set_position((0, -height / page[1], width / page[0], height / page[1]))
+        ink = Bbox((ax.get_tightbbox() or ax.bbox).get_points() * _POINTS / figure.dpi)
+        shift = 0.0, 0.0
+        if inked:
+            gap = 2 * _MARGIN
+            shift = (inked[-1].x1 - ink.x0 + gap, 0) if across else (0, inked[-1].y0 - ink.y1 - gap)
+        placed.append(Bbox.from_bounds(0, -height, width, height).translated(*shift))
+        inked.append(ink.translated(*shift))
+    whole = Bbox.union(inked).padded(_MARGIN)
+    figure.set_size_inches(*whole.size / _POINTS)
+    for ax, box in zip(sizes, placed, strict=True):
+        ax.set_position(Bbox((box.get_points() - whole.p0) / whole.size))
+
+
+def save_page(path: PathLike, fill: Callable[[Figure], None]) -> None:
+    """Write the figure that ``fill`` draws. Names stay text in SVG and PDF, to search and edit."""
+    settings = {"svg.fonttype": "none", "svg.hashsalt": "rowlayout", "pdf.fonttype": 42}
+    with _saving, matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure = Figure()
+        fill(figure)
+        dpi = min(200, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
+        with atomic_path(path) as scratch:
+            figure.savefig(scratch, dpi=dpi, facecolor="white")
+    _pass_on(caught, path)
+
+
+def _pass_on(caught: list[warnings.WarningMessage], path: PathLike) -> None:
+    """Repeat matplotlib's warnings, with one line for all the letters that no font has."""
+    letters = set()
+    for warning in caught:
+        if glyph := re.match(r"Glyph (\d+)", str(warning.message)):
+            letters.add(chr(int(glyph[1])))
+        else:
+            warnings.warn(warning.message, stacklevel=2)
+    if letters and not str(path).lower().endswith(".svg"):
+        some = " ".join(sorted(letters)[:5])
+        message = f"{path}: no font here has letters such as {some}; SVG leaves them to the viewer"
+        warnings.warn(message, InputWarning, stacklevel=2)

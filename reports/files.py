@@ -1,0 +1,119 @@
+"""A result as a JSON, CSV or xlsx file."""
+
+import csv
+import json
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+from rowlayout.problems.cells import guard
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike, atomic_path
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.result import EVALUATION, Result, cost_parts
+from rowlayout.reports.tables import Place, places
+
+FORMAT = 1
+
+
+def save(result: Result, path: PathLike) -> None:
+    """Write a result as JSON, CSV or xlsx, as the name of the file says.
+
+    Each holds every facility's row, start, centre and end, and can be read back as a layout.
+    If writing fails, a file that was there stays whole.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, or a table is asked of a result with no layout.
+    """
+    suffix = checked_suffix(path, RESULT_SUFFIXES)
+    if result.layout is None and suffix != ".json":
+        raise InputError(f"{path}: cannot write: the result has no layout")
+    with atomic_path(path) as scratch:
+        _WRITERS[suffix](result, scratch)
+
+
+def checked_suffix(path: PathLike, suffixes: Collection[str]) -> str:
+    """The suffix of ``path`` in lower case, which must be one of ``suffixes``."""
+    if (suffix := Path(path).suffix.lower()) not in suffixes:
+        *others, last = suffixes
+        raise InputError(
+            f"{path}: cannot write: the name must end in {', '.join(others)} or {last}"
+        )
+    return suffix
+
+
+def as_json(result: Result) -> str:
+    """One JSON object, with a line for each key and for each facility."""
+
+    def text(key: str, value: Any) -> str:
+        if key == "facilities" and value:
+            return "[\n" + ",\n".join(f"    {json.dumps(place)}" for place in value) + "\n  ]"
+        return json.dumps(value)
+
+    lines = (f'  "{key}": {text(key, value)}' for key, value in _record(result).items())
+    return "{\n" + ",\n".join(lines) + "\n}"
+
+
+def _record(result: Result) -> dict[str, Any]:
+    problem, layout, before = result.problem, result.layout, result.start_cost
+    parts = cost_parts(result) or {"transport": result.cost, "construction": layout and 0.0}
+    record = {
+        "format": FORMAT,
+        "problem": problem.kind,
+        "method": result.method,
+        "status": result.status,
+        "cost": result.cost,
+        "lower_bound": result.lower_bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 6),
+        "seed": result.seed,
+        "bound_method": result.bound_method,
+        "interrupted": result.interrupted,
+        "message": result.message,
+        "reading": problem.reading,
+        "clearance": problem.clearance,
+        "transport_cost": parts["transport"],
+        "construction_cost": parts["construction"],
+        "start_cost": before,
+        "saving": None if before is None or result.cost is None else before - result.cost,
+    }
+    if result.method == EVALUATION and layout:
+        broken = problem.violations(layout)
+        record |= {"feasible": not broken, "violations": broken}
+    return record | _layout_record(layout)
+
+
+def _layout_record(layout: Layout | None) -> dict[str, Any]:
+    if layout is None:
+        return dict.fromkeys(("rows", "centres", "facilities"))
+    facilities = [place._asdict() for place in places(layout)]
+    return {"rows": layout.rows, "centres": layout.centres, "facilities": facilities}
+
+
+def _write_json(result: Result, path: Path) -> None:
+    path.write_text(as_json(result) + "\n", encoding="utf-8")
+
+
+def _write_csv(result: Result, path: Path) -> None:
+    assert result.layout
+    # The byte-order mark tells Excel that this is UTF-8.
+    with open(path, "w", encoding="utf-8-sig", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(Place._fields)
+        table.writerows(place._replace(name=guard(place.name)) for place in places(result.layout))
+
+
+def _write_xlsx(result: Result, path: Path) -> None:
+    from rowlayout.reports.workbook import write_workbook
+
+    write_workbook(result, path)
+
+
+_WRITERS: dict[str, Callable[[Result, Path], None]] = {
+    ".json": _write_json,
+    ".csv": _write_csv,
+    ".xlsx": _write_xlsx,
+}
+RESULT_SUFFIXES = tuple(_WRITERS)

@@ -1,0 +1,91 @@
+"""Pictures of a result. matplotlib is imported when the first is drawn."""
+
+from typing import TYPE_CHECKING
+
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.result import Result
+from rowlayout.problems.wording import number, percent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def plot(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw the layout to scale, with the names, and the heaviest flows as arcs.
+
+    Parameters
+    ----------
+    ax
+        The axes to draw on. By default a new figure is made, of the size that the names need.
+
+    Raises
+    ------
+    InputError
+        If the result has no layout.
+    """
+    layout = _layout_of(result)
+    from rowlayout.reports import figures
+
+    if ax is None:
+        figures.layout_page(figure := _new_figure(), result, [(layout, figures.headline(result))])
+        return figure.axes[0]
+    figures.layout_on(ax, result, layout)
+    return ax
+
+
+def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
+    """Draw the best cost and the lower bound against time. ``ax`` is as in `plot`."""
+    if not _checked(result).history:
+        raise InputError("the result has no cost or bound over time to draw")
+    from rowlayout.reports import figures
+
+    if ax is None:
+        figures.history_page(figure := _new_figure(), result)
+        return figure.axes[0]
+    figures.history_on(ax, result)
+    return ax
+
+
+def save_layout_picture(result: Result, path: PathLike) -> None:
+    """Write the picture of the layout, after that of the start if there is another."""
+    from rowlayout.reports import figures
+
+    layout, title = _layout_of(result), figures.headline(result)
+    panels = [(layout, title)]
+    start, before = result.start, result.start_cost
+    if start and start != layout and before and result.cost is not None:
+        remark = ", not feasible" if result.problem.violations(start) else ""
+        if result.cost < before:
+            title += f"; saves {percent(1 - result.cost / before)}"
+        panels = [(start, f"Start: cost {number(before)}{remark}"), (layout, title)]
+    figures.save_page(path, lambda figure: figures.layout_page(figure, result, panels))
+
+
+def save_history_picture(result: Result, path: PathLike) -> None:
+    """Write the picture of `plot_history`."""
+    from rowlayout.reports import figures
+
+    figures.save_page(path, lambda figure: figures.history_page(figure, result))
+
+
+def _checked(result: Result) -> Result:
+    if not isinstance(result, Result):
+        raise InputError(f"expected a result, as solve() and evaluate() return, not {result!r:.60}")
+    return result
+
+
+def _layout_of(result: Result) -> Layout:
+    if (layout := _checked(result).layout) is None:
+        raise InputError(f"the result has no layout to draw: its status is {result.status}")
+    return layout
+
+
+def _new_figure() -> "Figure":
+    from matplotlib import pyplot
+
+    return pyplot.figure()

@@ -1,0 +1,54 @@
+"""Progress on a terminal: one line that is redrawn in place, with notes above it."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from rowlayout.problems.budget import compiler, now
+from rowlayout.problems.result import Progress
+from rowlayout.problems.wording import number, percent
+
+
+@contextmanager
+def live_progress(terminal: TextIO, time_limit: float) -> Iterator[Callable[[Progress], None]]:
+    """Give a ``progress`` function for `solve`, and show what it is told until the block ends."""
+    console = Console(file=terminal, highlight=False)
+    latest, started = Progress(0.0, "starting", None, None), now()
+
+    # Drawing is left to the display's own thread, so a search never waits for the terminal.
+    def report(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+        if progress.note:
+            console.print(Text(progress.note))
+
+    def line() -> Text:
+        return status_line(latest, now() - started, time_limit)
+
+    with Live(
+        console=console,
+        get_renderable=line,
+        refresh_per_second=5,
+        transient=True,
+        redirect_stdout=False,
+    ):
+        yield report
+
+
+def status_line(progress: Progress, seconds: float, time_limit: float) -> Text:
+    """The time, cost, bound, gap and stage. A narrow terminal loses the end."""
+    limit = f" of {time_limit:g}" if time_limit < float("inf") else ""
+    line = Text(f"{seconds:.1f}{limit} s", no_wrap=True, overflow="ellipsis")
+    for label, text, known in (
+        ("cost", number(progress.cost, 8), progress.cost),
+        ("bound", number(progress.lower_bound, 8), progress.lower_bound),
+        ("gap", percent(progress.gap), progress.gap),
+    ):
+        if known is not None:
+            line.append(f"  {label} ", "dim").append(text, "bold")
+    line.append(f"  {'compiling' if compiler.active else progress.stage}", "cyan")
+    return line.append("  Ctrl-C keeps the best", "dim")

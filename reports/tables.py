@@ -1,0 +1,85 @@
+"""The tables of a report: where each facility stands, and which flows cost most."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rowlayout.problems.arrays import Floats
+from rowlayout.problems.base import Problem
+from rowlayout.problems.layout import Layout
+
+
+class Place(NamedTuple):
+    """Where one facility stands. Rows and positions count from 1."""
+
+    name: str
+    row: int
+    position: int
+    start: float
+    centre: float
+    end: float
+
+
+class FlowCost(NamedTuple):
+    """What one flow costs in a layout, and in the layout that the run started from."""
+
+    source: str
+    target: str
+    flow: float
+    distance: float
+    cost: float
+    start_distance: float | None
+    start_cost: float | None
+
+
+def places(layout: Layout) -> list[Place]:
+    """Every facility, from left to right and row after row."""
+    columns = layout.starts, layout.centres, layout.ends
+    return [
+        Place(name, row, position, *(_tidy(column[name]) for column in columns))
+        for row, names in enumerate(layout.rows, 1)
+        for position, name in enumerate(names, 1)
+    ]
+
+
+def costliest_flows(
+    problem: Problem, layout: Layout, start: Layout | None, count: int
+) -> list[FlowCost]:
+    """The flows that cost most in either layout, costliest first."""
+    costs = _once_each(problem, problem.pair_costs(layout))
+    before = None if start is None else _once_each(problem, problem.pair_costs(start))
+    table = []
+    for i, j in largest_cells(costs if before is None else np.maximum(costs, before), count):
+        flow = problem.flows[i, j]
+        now = _tidy(costs[i, j] / flow), _tidy(costs[i, j])
+        then = (None, None) if before is None else (_tidy(before[i, j] / flow), _tidy(before[i, j]))
+        table.append(FlowCost(problem.names[i], problem.names[j], _tidy(flow), *now, *then))
+    return table
+
+
+def distinct_flows(problem: Problem) -> Floats:
+    """The matrix of flows, with a pair above the diagonal only unless flows are directed."""
+    return problem.flows if is_directed(problem) else np.triu(problem.flows)
+
+
+def is_directed(problem: Problem) -> bool:
+    return problem.reading == "directed"
+
+
+def largest_cells(matrix: Floats, count: int) -> list[tuple[int, int]]:
+    """The places of at most ``count`` positive cells, largest first, and ties in reading order."""
+    values = matrix.ravel()
+    least = np.partition(values, -count)[-count] if count < len(values) else 0
+    above = np.flatnonzero(values > least)
+    tied = np.flatnonzero(values == least)[: count - len(above) if least > 0 else 0]
+    cells = [*above[np.argsort(-values[above], kind="stable")], *tied]
+    return [divmod(int(cell), len(matrix)) for cell in cells]
+
+
+def _once_each(problem: Problem, costs: Floats) -> Floats:
+    return costs if is_directed(problem) else np.triu(costs + costs.T)
+
+
+def _tidy(value: float) -> float:
+    """0.3 for 0.30000000000000004."""
+    return float(f"{value:.14g}")

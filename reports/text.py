@@ -1,0 +1,47 @@
+"""A result as text for a terminal."""
+
+from rowlayout.problems.generalized import Generalized
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.result import EVALUATION, Result
+from rowlayout.problems.wording import aligned, number
+from rowlayout.reports.tables import costliest_flows, is_directed, places
+
+# A longer table would push the summary off the screen, and without gaps the order says it all.
+_MOST_PLACES = 30
+_MOST_FLOWS = 5
+
+
+def summary(result: Result) -> str:
+    """The facts, where each facility stands, and for a user's own layout the costliest flows."""
+    sections = [str(result)]
+    if layout := result.layout:
+        gaps = isinstance(result.problem, Generalized) and result.problem.slack
+        if result.problem.n <= _MOST_PLACES or gaps:
+            sections.append(_places(layout))
+        if result.start or result.method == EVALUATION:
+            sections.append(_flows(result, layout))
+    return "\n\n".join(filter(None, sections))
+
+
+def _places(layout: Layout) -> str:
+    rows = [("Row", "Position", "Name", "Start", "Centre", "End")]
+    for name, row, position, start, centre, end in places(layout):
+        rows.append((str(row), str(position), name, number(start), number(centre), number(end)))
+    if len(layout.indices) == 1:
+        return aligned((row[1:] for row in rows), right={0, 2, 3, 4})
+    return aligned(rows, right={0, 1, 3, 4, 5})
+
+
+def _flows(result: Result, layout: Layout) -> str:
+    flows = costliest_flows(result.problem, layout, result.start, _MOST_FLOWS)
+    if not flows:
+        return ""
+    link = "->" if is_directed(result.problem) else "<->"
+    header = ["Costliest flows", "Flow", "Distance", "Cost"]
+    if result.start:
+        header += ["Distance at start", "Cost at start"]
+    rows = [
+        [f"{flow.source} {link} {flow.target}", *map(number, flow[2 : len(header) + 1])]
+        for flow in flows
+    ]
+    return aligned([header, *rows], right=range(1, len(header)))
