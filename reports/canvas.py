@@ -139,7 +139,7 @@ def wrapped(text: str, size: float, width: float, height: float) -> str | None:
 
 def shortened(text: str, width: float = LONGEST_NAME) -> str:
     """``text``, or as much of its two ends as fits. Names often differ only at the end."""
-    short, kept = text, min(len(text), int(width))
+    short, kept = text, min(len(text), int(width / 2))
     while text_width(short, SMALL) > width and kept > 2:
         kept -= 1
         short = f"{text[: kept - kept // 3]}…{text[len(text) - kept // 3 :]}"

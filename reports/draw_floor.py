@@ -17,7 +17,7 @@ from rowlayout.reports import canvas
 _LANE = 12.0
 _MOST_NAMED_LANES = 40
 _BLOCKED = {"facecolor": "#f6d5d1", "edgecolor": canvas.FORBIDDEN, "hatch": "xxxx"}
-_FORBIDDEN_END = "#e79a91"
+_FORBIDDEN_END = "#ee8f80"
 
 
 def blocked_cells(problem: Generalized) -> NDArray[np.bool_]:
@@ -75,15 +75,15 @@ def draw_spot_costs(ax: Axes, problem: Generalized, layout: Layout, top: float) 
     lanes = [i for i in layout.permutation if costs[i].any()] or list(layout.permutation)
     lane = _LANE if len(lanes) <= _MOST_NAMED_LANES else 300 / len(lanes)
     title = "Construction: a lane for each facility, shaded by the cost of ending at each point"
-    canvas.write(ax, 0, top + 20, title, canvas.SMALL, ha="left", color=canvas.FAINT)
-    top += 30
+    canvas.write(ax, 0, top + 14, title, canvas.SMALL, ha="left", color=canvas.FAINT)
+    top += 24
     bottom = top + lane * len(lanes)
 
-    greens = ListedColormap(colormaps["Greens"](np.linspace(0.03, 0.6, 64)))
+    shades = ListedColormap(colormaps["Purples"](np.linspace(0.03, 0.65, 64)))
     dearest = costs.max(initial=0, where=np.isfinite(costs))
     image = ax.imshow(
         np.ma.masked_invalid(costs[lanes]),
-        cmap=greens.with_extremes(bad=_FORBIDDEN_END),
+        cmap=shades.with_extremes(bad=_FORBIDDEN_END),
         vmin=0,
         vmax=dearest or 1,
         # The cell of a point is centred on it, so that a right end falls inside its own cell.
@@ -92,10 +92,8 @@ def draw_spot_costs(ax: Axes, problem: Generalized, layout: Layout, top: float) 
         interpolation="nearest",
     )
     if dearest:
-        beside = (1.015, bottom, 0.012, top - bottom)
-        bar = ax.figure.colorbar(
-            image, cax=ax.inset_axes(beside, transform=ax.get_yaxis_transform())
-        )
+        beside = ax.inset_axes((1.015, 0, 0.012, (bottom - top) / bottom))
+        bar = ax.figure.colorbar(image, cax=beside)
         bar.ax.tick_params(labelsize=7, colors=canvas.FAINT, length=2)
 
     middles = top + lane * (np.arange(len(lanes)) + 0.5)

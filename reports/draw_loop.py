@@ -8,7 +8,7 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PatchCollection
-from matplotlib.patches import Circle, Polygon, Wedge
+from matplotlib.patches import Polygon, Wedge
 
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.base import Problem
@@ -17,6 +17,8 @@ from rowlayout.reports import canvas
 from rowlayout.reports.canvas import LINE, SMALL, Flow
 
 _RING = 20.0
+_TRACK = 9.0
+_TRACK_FILL = "#c9cfd6"
 _LEADER = 16.0
 _MOST_LEVEL_NAMES = 24
 
@@ -30,11 +32,11 @@ def natural_width(problem: Problem, layout: Layout) -> float:
 def draw(ax: Axes, problem: Problem, layout: Layout, width: float) -> tuple[float, str]:
     """Draw the loop on ``width`` points. Return the height used, and a caption."""
     room = min(_longest_name(problem), 0.26 * width)
-    radius = max(width / 2 - room - _LEADER - 4, 2 * _RING)
+    radius = max(width / 2 - room - _LEADER - 4, 3 * _RING)
     angles = 2 * np.pi * layout.x / problem.total_length
     flows, caption = canvas.heavy_flows(problem)
     _draw_ring(ax, problem, angles, radius)
-    _draw_chords(ax, flows, angles, radius - _RING)
+    _draw_chords(ax, flows, angles, radius - _RING - _TRACK)
 
     named, height = layout.permutation, width
     if problem.n <= _MOST_LEVEL_NAMES:
@@ -69,11 +71,11 @@ def _draw_ring(ax: Axes, problem: Problem, angles: Floats, radius: float) -> Non
     style = {"facecolor": canvas.FILL, "edgecolor": canvas.EDGE, "zorder": 3, "gid": "facilities"}
     ax.add_collection(PatchCollection(wedges, linewidth=min(0.9, 150 / problem.n), **style))
 
-    track = radius - _RING / 2
-    ax.add_patch(Circle((0, 0), track, fill=False, color=canvas.EDGE, lw=1.1, zorder=4))
-    for angle in np.pi * (np.arange(8) + 0.5) / 4:
-        tip, behind = _at(angle + 6 / track, track), _at(angle - 6 / track, track)
-        _draw_arrowhead(ax, tip, behind, 12, canvas.EDGE, zorder=4)
+    ax.add_patch(Wedge((0, 0), radius - _RING, 0, 360, width=_TRACK, color=_TRACK_FILL, lw=0))
+    track = radius - _RING - _TRACK / 2
+    for angle in np.pi * (np.arange(24) + 0.5) / 12:
+        tip, behind = _at(angle + 4 / track, track), _at(angle - 4 / track, track)
+        _draw_arrowhead(ax, tip, behind, 8, canvas.EDGE, zorder=4)
 
 
 def _draw_arrowhead(
@@ -124,18 +126,18 @@ def _draw_radial_names(
     ax: Axes, problem: Problem, named: Ints, angles: Floats, radius: float, room: float
 ) -> None:
     reach, leaders = radius + _LEADER, []
-    places = canvas.spread(angles[named], SMALL * LINE / reach, 0, 2 * np.pi)
+    # Names as short as numbers need not be turned.
+    level = room < 2.5 * SMALL and len(named) * (room + 4) < 1.7 * np.pi * reach
+    size = max(room + 4, SMALL * LINE) if level else SMALL * LINE
+    places = canvas.spread(angles[named], size / reach, 0, 2 * np.pi)
     for i, angle in zip(named, places, strict=True):
-        right = angle <= np.pi
-        canvas.write(
-            ax,
-            *_at(angle, reach + 2),
-            canvas.shortened(problem.names[i], room),
-            SMALL,
-            rotation=(90 if right else 270) - math.degrees(angle),
-            rotation_mode="anchor",
-            ha="left" if right else "right",
-        )
+        name = canvas.shortened(problem.names[i], room)
+        if level:
+            canvas.write(ax, *_at(angle, reach + size / 2), name, SMALL)
+        else:
+            turn, side = (90, "left") if angle <= np.pi else (270, "right")
+            style = {"rotation": turn - math.degrees(angle), "rotation_mode": "anchor", "ha": side}
+            canvas.write(ax, *_at(angle, reach + 2), name, SMALL, **style)
         start = [_at(angles[i], radius), _at(angles[i], radius + 3)]
         leaders.append([*start, _at(angle, reach - 3), _at(angle, reach)])
     ax.add_collection(LineCollection(leaders, colors=canvas.FAINT, linewidths=0.5))
