@@ -3,12 +3,14 @@
 from rowlayout.models.betweenness import betweenness_model
 from rowlayout.models.export import write_model
 from rowlayout.models.formulation import extract_layout, load_layout
+from rowlayout.models.generalized import generalized_model
 from rowlayout.models.love_wong import love_wong_model
 from rowlayout.models.runner import solve_model
 
 __all__ = [
     "betweenness_model",
     "extract_layout",
+    "generalized_model",
     "load_layout",
     "love_wong_model",
     "solve_model",

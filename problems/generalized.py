@@ -10,7 +10,7 @@ import numpy as np
 from rowlayout.problems.arrays import MAX_VALUE, Floats, Ints, Order, as_floats
 from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.errors import InputError
-from rowlayout.problems.generalized_rules import as_rules, is_number, plain
+from rowlayout.problems.generalized_rules import as_lists, as_rules, is_number, plain
 from rowlayout.problems.grid import Grid, common_unit
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
@@ -174,9 +174,7 @@ class Generalized(Problem):
                 data[key] = [
                     [plain(v) if v < math.inf else None for v in r] for r in table.tolist()
                 ]
-        for rule in self.rules:
-            data.setdefault(rule.kind, []).append(rule.entry(self.names))
-        return data
+        return data | as_lists(self.rules, self.names)
 
     def relaxed(self) -> SingleRow:
         """The single row with the weighted flows. No transport cost here is below its optimum."""

@@ -22,13 +22,15 @@ _SENTENCES = {
     "position": "{a!r} must be at position {value:.0f}",
     "before": "{a!r} must come before {b!r}",
     "followed_by": "{a!r} must be directly followed by {b!r}",
+    "forbidden": "{a!r} must keep off its forbidden spots",
 }
 
 
 class Rule(NamedTuple):
     """One constraint on the facilities with indices ``a`` and ``b``.
 
-    ``value`` is a gap, or a position counted from 1. A position has ``b`` equal to ``a``.
+    ``value`` is a gap, or a position counted from 1. A rule on one facility has ``b`` equal to
+    ``a``. The kinds are the keys of `FIELDS`, and in explanations also "forbidden".
     """
 
     kind: str
@@ -45,6 +47,14 @@ class Rule(NamedTuple):
             return [names[self.a], int(self.value)]
         gap = [plain(self.value)] if "gap" in FIELDS[self.kind] else []
         return [names[self.a], names[self.b], *gap]
+
+
+def as_lists(rules: Iterable[Rule], names: Sequence[str]) -> dict[str, Any]:
+    """The keywords that give these rules."""
+    lists: dict[str, Any] = {}
+    for rule in rules:
+        lists.setdefault(rule.kind, []).append(rule.entry(names))
+    return lists
 
 
 def plain(value: float) -> float:

@@ -1,0 +1,254 @@
+"""What the searches work on: an order with pads, and the best positions for it.
+
+A pad is empty floor glued to the left of a facility. Gap limits are judged on the padded row,
+packed from 0. A dynamic program then spreads the rest of the empty floor where construction is
+cheapest, but never between a pair with a maximum gap. So it cannot break a limit that the padded
+row keeps, and with the right pads every layout can be reached.
+
+A facility's balance is its flow to the left less its flow to the right, and transport costs the
+sum of centre times balance. A broken rule costs its weight, times more the further it is from
+holding. The energy of a plan is its cost plus those penalties.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rowlayout.problems.arrays import Floats, Ints, Order
+from rowlayout.problems.compiled import kernel
+from rowlayout.problems.generalized import Generalized
+from rowlayout.problems.single_row import SingleRow
+
+
+class Floor(NamedTuple):
+    """A problem as arrays.
+
+    Rule r keeps something between ``limits[r, 0]`` and ``limits[r, 1]``: for the first
+    ``gap_rules`` the gap of ``pairs[r]``, and after them the second's rank less the first's, or
+    the rank itself if the two are one facility.
+    """
+
+    flows: Floats
+    lengths: Floats
+    spots: Floats  # by facility and left end: its cost, or minus the breach if it is forbidden
+    pairs: Ints
+    limits: Floats
+    gap_rules: int
+    slack: int
+    priced: bool  # if not, ``spots`` is one column of zeros
+    mean_length: float
+
+
+class Plan(NamedTuple):
+    """An order with pads. Every kernel that moves a facility keeps the balances right."""
+
+    order: Ints
+    pad: Ints  # by facility
+    balance: Floats  # by facility
+
+
+class Scales(NamedTuple):
+    """The penalties in force, and what `evaluate` found out about the last plan."""
+
+    weights: Floats  # by rule, and then by facility for its forbidden spots
+    prices: Floats  # ``spots`` with penalties in place of the breaches
+    broken: Ints  # as ``weights``: 1 or 0
+    offset: Ints  # by rank: the empty floor to the left, with the pads
+    rank: Ints  # by facility
+    start: Floats  # by facility, in the padded row
+    tethers: Ints  # by rank: the maximum gaps that reach across its left edge
+    table: Floats  # by rank and spread floor: the least energy of the facilities to the left
+
+
+def new_floor(problem: Generalized | SingleRow) -> Floor:
+    """The arrays of a problem whose floor is long enough for its row."""
+    n, mean_length = problem.n, problem.total_length / problem.n
+    bare = Floor(
+        flows=np.ascontiguousarray(problem.flows),
+        lengths=problem.lengths,
+        spots=np.zeros((n, 1)),
+        pairs=np.zeros((0, 2), dtype=np.int64),
+        limits=np.zeros((0, 2)),
+        gap_rules=0,
+        slack=0,
+        priced=False,
+        mean_length=mean_length,
+    )
+    if isinstance(problem, SingleRow):
+        return bare
+
+    allowance, priced = problem.tolerance / 2, problem.construction_costs is not None
+    rules = [
+        (*pair, lo - allowance, hi + allowance) for pair, (lo, hi) in problem.gap_limits.items()
+    ]
+    for kind, a, b, value in problem.rules:
+        ranks = {"position": (value - 1, value - 1), "before": (1, n), "followed_by": (1, 1)}
+        rules += [(a, b, *ranks[kind])] if kind in ranks else []
+    table = np.array(rules, dtype=np.float64).reshape(-1, 4)
+    return bare._replace(
+        spots=_with_breaches(problem.spot_costs, mean_length) if priced else bare.spots,
+        pairs=table[:, :2].astype(np.int64, order="C"),
+        limits=table[:, 2:].copy(),
+        gap_rules=len(problem.gap_limits),
+        slack=problem.slack,
+        priced=priced,
+    )
+
+
+def _with_breaches(costs: Floats, mean_length: float) -> Floats:
+    """A breach grows with the distance to an allowed spot, which draws the facility there."""
+    spots, points = costs.copy(), np.arange(costs.shape[1])
+    for row in spots:
+        allowed = row < np.inf
+        behind = np.maximum.accumulate(np.where(allowed, points, -len(row)))
+        ahead = np.minimum.accumulate(np.where(allowed, points, 2 * len(row))[::-1])[::-1]
+        row[~allowed] = -1 - np.minimum(points - behind, ahead - points)[~allowed] / mean_length
+    return spots
+
+
+def new_plan(floor: Floor, order: Order) -> Plan:
+    n = len(order)
+    plan = Plan(np.array(order, dtype=np.int64), np.zeros(n, dtype=np.int64), np.empty(n))
+    rebalance(floor, plan)
+    return plan
+
+
+def new_scales(floor: Floor, weight: float) -> Scales:
+    n, count = len(floor.lengths), len(floor.pairs) + len(floor.lengths)
+    return Scales(
+        weights=np.full(count, weight),
+        prices=np.where(floor.spots < 0, -weight * floor.spots, floor.spots),
+        broken=np.zeros(count, dtype=np.int64),
+        offset=np.zeros(n, dtype=np.int64),
+        rank=np.zeros(n, dtype=np.int64),
+        start=np.zeros(n),
+        tethers=np.zeros(n + 1, dtype=np.int64),
+        table=np.zeros((n + 1, floor.slack + 1 if floor.priced else 1)),
+    )
+
+
+@kernel(fastmath=True)
+def rebalance(floor: Floor, plan: Plan) -> None:
+    """Work out the balances afresh. Takes O(n^2)."""
+    for k, i in enumerate(plan.order):
+        balance = 0.0
+        for m, j in enumerate(plan.order):
+            balance += floor.flows[i, j] if m < k else -floor.flows[i, j]
+        plan.balance[i] = balance
+
+
+@kernel
+def copy_plan(source: Plan, target: Plan) -> None:
+    for i in range(len(source.order)):
+        target.order[i], target.pad[i] = source.order[i], source.pad[i]
+        target.balance[i] = source.balance[i]
+
+
+@kernel
+def shift(flows: Floats, plan: Plan, source: int, target: int) -> None:
+    """Move the facility at one rank to another."""
+    order, balance = plan.order, plan.balance
+    i, step = order[source], 1 if target > source else -1
+    for k in range(source, target, step):
+        j = order[k] = order[k + step]
+        balance[i] += 2 * step * flows[i, j]
+        balance[j] -= 2 * step * flows[i, j]
+    order[target] = i
+
+
+@kernel
+def exchange(flows: Floats, plan: Plan, first: int, second: int) -> None:
+    """Exchange the facilities at two ranks. The pads stay where they are."""
+    i, j = plan.order[first], plan.order[second]
+    plan.pad[i], plan.pad[j] = plan.pad[j], plan.pad[i]
+    if first != second:
+        shift(flows, plan, first, second)
+        shift(flows, plan, second + (1 if first > second else -1), first)
+
+
+@kernel
+def breach(value: float, least: float, most: float, unit: float) -> float:
+    """0 within the limits. Outside, 1 plus the distance to them in units."""
+    excess = max(least - value, value - most)
+    return 1 + excess / unit if excess > 0 else 0.0
+
+
+@kernel
+def gap_between(a_start: float, a_length: float, b_start: float, b_length: float) -> float:
+    return max(b_start - a_start - a_length, a_start - b_start - b_length)
+
+
+@kernel
+def spread_width(floor: Floor, plan: Plan) -> int:
+    """In how many ways the floor that pads leave empty can be split in two, if that matters."""
+    width = floor.slack + 1
+    for pad in plan.pad:
+        width -= pad
+    return width if floor.priced else 1
+
+
+@kernel
+def evaluate(floor: Floor, plan: Plan, scales: Scales) -> tuple[float, int]:
+    """The energy of a plan in its best positions, and how many rules it breaks there."""
+    order, pad, lengths, n = plan.order, plan.pad, floor.lengths, len(plan.order)
+    rank, start, tethers, table = scales.rank, scales.start, scales.tethers, scales.table
+    edge = 0.0
+    for k, i in enumerate(order):
+        rank[i], start[i], tethers[k + 1] = k, edge + pad[i], 0
+        edge += pad[i] + lengths[i]
+
+    energy, broken = 0.0, 0
+    for r in range(len(floor.pairs)):
+        a, b = floor.pairs[r, 0], floor.pairs[r, 1]
+        value, unit = float(rank[a] if a == b else rank[b] - rank[a]), 1.0
+        if r < floor.gap_rules:
+            value, unit = gap_between(start[a], lengths[a], start[b], lengths[b]), floor.mean_length
+            if floor.limits[r, 1] < np.inf:
+                tethers[min(rank[a], rank[b]) + 1] += 1
+                tethers[max(rank[a], rank[b]) + 1] -= 1
+        size = breach(value, floor.limits[r, 0], floor.limits[r, 1], unit)
+        energy += scales.weights[r] * size
+        scales.broken[r] = size > 0
+        broken += size > 0
+
+    width, padding = spread_width(floor, plan), 0
+    for k, i in enumerate(order):
+        tethers[k + 1] += tethers[k]
+        padding += pad[i]
+        column, centre = int(start[i]) if floor.priced else 0, start[i] + lengths[i] / 2
+        advance(table, k, scales.prices, i, column, centre, plan.balance[i], width, tethers[k + 1])
+    spread = width - 1
+    energy += table[n, spread]
+
+    for k in range(n - 1, -1, -1):
+        while not tethers[k + 1] and spread and table[k + 1, spread - 1] <= table[k + 1, spread]:
+            spread -= 1
+        i = order[k]
+        scales.offset[k] = spread + padding
+        padding -= pad[i]
+        forbidden = floor.priced and floor.spots[i, int(start[i]) + spread] < 0
+        scales.broken[len(floor.pairs) + i] = forbidden
+        broken += forbidden
+    return energy, broken
+
+
+@kernel
+def advance(
+    table: Floats,
+    k: int,
+    prices: Floats,
+    i: int,
+    column: int,
+    centre: float,
+    balance: float,
+    width: int,
+    tethered: int,
+) -> None:
+    """Fill row k + 1 of the table by placing i. Unless tethered, empty floor may follow it."""
+    least = np.inf
+    for spread in range(width):
+        # Unsigned indices spare numba its test for negative ones.
+        price = prices[i, np.uint64(column + spread)]
+        value = table[k, np.uint64(spread)] + (centre + spread) * balance + price
+        least = value if tethered or value < least else least
+        table[k + 1, np.uint64(spread)] = least

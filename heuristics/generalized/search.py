@@ -1,0 +1,184 @@
+"""Annealing over the order and the gaps, which may pass through plans that break rules.
+
+A move may first disturb the plan. It then draws a new slot for one block from the Boltzmann
+weights of all slots, with the undisturbed plan as one more candidate. A rule's weight rises while
+it is broken, and all weights fall while none is, so the walk keeps to the edge of the feasible.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rowlayout.heuristics.generalized.insertion import Slots, move_block, new_slots, price_slots
+from rowlayout.heuristics.generalized.moves import DRAWS, change_pads, drop_idle_pads, reverse
+from rowlayout.heuristics.generalized.plan import (
+    Floor,
+    Plan,
+    Scales,
+    copy_plan,
+    evaluate,
+    exchange,
+    new_floor,
+    new_plan,
+    new_scales,
+)
+from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.heuristics.single_row.insertion import NOISE_OFFSETS, new_noise
+from rowlayout.problems.arrays import Floats, Ints
+from rowlayout.problems.compiled import kernel
+from rowlayout.problems.generalized import Generalized
+from rowlayout.problems.generalized_orders import urgent_order
+from rowlayout.problems.run import Run
+
+_WORK_PER_STEP = 1_500_000
+_HOTTEST, _COLDEST = 1.0, 0.01
+_RISE, _FALL = 1.3, 0.85
+
+
+class _Walker(NamedTuple):
+    plan: Plan
+    trial: Plan
+    follower: Ints  # by facility: the one that must come next, or -1
+    noise: Floats
+    best: Ints  # the order and the offsets of the best feasible layout
+    longest_block: int
+    heaviest: float  # the limit on a weight
+
+
+def search(run: Run[Generalized], patience: int | None = None) -> None:
+    """Search until the run is done, or for ``patience`` iterations without a better layout."""
+    order = urgent_order(run.problem.n, run.problem.rules)
+    run_walks(run, partial(_walk, run, new_floor(run.problem), order), patience)
+
+
+def cost_scale(floor: Floor) -> float:
+    """About what it costs to put one facility a place further from where it belongs."""
+    spread = np.mean([row[row >= 0].std() if row.max() >= 0 else 0.0 for row in floor.spots])
+    return float(floor.mean_length * floor.flows.sum() / len(floor.lengths) + spread) or 1.0
+
+
+def _walk(run: Run[Generalized], floor: Floor, order: list[int], rng: np.random.Generator) -> Walk:
+    problem, n, scale = run.problem, run.problem.n, cost_scale(floor)
+    given = run.layout or run.start
+    plan = new_plan(floor, given.permutation if given else order)
+    scales = new_scales(floor, n * scale)
+    slots = new_slots(scales)
+    follower = np.full(n, -1)
+    for rule in problem.rules:
+        if rule.kind == "followed_by":
+            follower[rule.a] = rule.b
+    walker = _Walker(
+        plan=plan,
+        trial=Plan(*map(np.copy, plan)),
+        follower=follower,
+        noise=new_noise(rng, n + 1),
+        best=np.zeros((2, n), dtype=np.int64),
+        longest_block=max(1, min(100, 10 * _WORK_PER_STEP // scales.table.size)),
+        heaviest=1e4 * n * n * scale,
+    )
+    moves = max(1, _WORK_PER_STEP // (scales.table.size + 12 * n + 12 * len(floor.pairs) + 100))
+    least = np.inf
+    for temperatures in _schedule(n, moves, rng):
+        draws = rng.random((len(temperatures), DRAWS + 3))
+        found = _anneal(floor, scales, slots, walker, scale * temperatures, draws, least)
+        yield problem.spread(*walker.best) if found < least else None
+        least = found
+
+
+def _schedule(n: int, moves: int, rng: np.random.Generator) -> Iterator[Floats]:
+    """Temperatures for ``moves`` moves at a time: a quench, and then ever slower coolings."""
+    part, left = [], moves
+    for cycle in itertools.count():
+        sweeps = 8 if cycle == 0 else 30 * (cycle & -cycle)
+        hottest = _COLDEST if cycle == 0 else _HOTTEST * 0.2 ** rng.random()
+        length, done = sweeps * n, 0
+        while done < length:
+            taken = min(left, length - done)
+            part.append(hottest * (_COLDEST / hottest) ** (np.arange(done, done + taken) / length))
+            done, left = done + taken, left - taken
+            if not left:
+                yield np.concatenate(part)
+                part, left = [], moves
+
+
+@kernel
+def _anneal(
+    floor: Floor,
+    scales: Scales,
+    slots: Slots,
+    walker: _Walker,
+    temperatures: Floats,
+    draws: Floats,
+    least: float,
+) -> float:
+    """Make one move at each temperature. Returns the least feasible cost, at most ``least``."""
+    plan, trial, noise, n = walker.plan, walker.trial, walker.noise, len(walker.follower)
+    energy, broken = evaluate(floor, plan, scales)
+    for move, temperature in enumerate(temperatures):
+        if not broken and energy < least - 1e-13 * abs(energy):
+            least = energy
+            for k in range(n):
+                walker.best[0, k], walker.best[1, k] = plan.order[k], scales.offset[k]
+        draw = draws[move]
+        if draw[DRAWS + 2] * n < 1:
+            _reweigh(floor, scales, broken, temperature, walker.heaviest)
+            energy, broken = evaluate(floor, plan, scales)
+
+        copy_plan(plan, trial)
+        first, count, disturbed = _propose(floor, walker, draw)
+        price_slots(floor, trial, scales, slots, first, count)
+        offset = int(draw[DRAWS + 1] * NOISE_OFFSETS)
+        lowest, slot = energy + temperature * noise[offset + n], -1
+        for k in range(n - count + 1):
+            score = slots.energy[k] + temperature * noise[offset + k]
+            if score < lowest and (disturbed or k != first):
+                lowest, slot = score, k
+        if slot >= 0:
+            move_block(floor.flows, trial, first, count, slot)
+            drop_idle_pads(floor, trial, scales.rank)
+            copy_plan(trial, plan)
+            energy, broken = evaluate(floor, plan, scales)
+    return least
+
+
+@kernel
+def _propose(floor: Floor, walker: _Walker, draw: Floats) -> tuple[int, int, bool]:
+    """Perhaps disturb the trial. Returns the block to move, and whether it was disturbed."""
+    trial, n, way = walker.trial, len(walker.follower), draw[0]
+    first, disturbed = int(draw[1] * n), True
+    if way < 0.2:
+        count = min(n, int(2 * (walker.longest_block / 2) ** (draw[2] ** 2)))
+        first = int(draw[1] * (n - count + 1))
+        if way < 0.08:
+            reverse(floor.flows, trial, first, count)
+        return first, count, way < 0.08
+    if way < 0.4:
+        exchange(floor.flows, trial, first, (first + int(n ** draw[2])) % n)
+        first = first if draw[3] < 0.5 else (first + int(n ** draw[2])) % n
+    elif way < 0.65 and floor.gap_rules and floor.slack:
+        first = change_pads(floor, trial, draw)
+    else:
+        disturbed = False
+
+    order, follower, last = trial.order, walker.follower, first
+    longest = walker.longest_block if draw[DRAWS] < 0.85 else 1
+    while last - first + 1 < longest and first and follower[order[first - 1]] == order[first]:
+        first -= 1
+    while last - first + 1 < longest and last + 1 < n and follower[order[last]] == order[last + 1]:
+        last += 1
+    return first, last - first + 1, disturbed
+
+
+@kernel
+def _reweigh(floor: Floor, scales: Scales, broken: int, lightest: float, heaviest: float) -> None:
+    weights, rules = scales.weights, len(floor.pairs)
+    for r in range(len(weights)):
+        factor = _RISE if scales.broken[r] else 1.0 if broken else _FALL
+        weight = max(lightest, min(weights[r] * factor, heaviest))
+        if r >= rules and weight != weights[r]:
+            for y, spot in enumerate(floor.spots[r - rules]):
+                scales.prices[r - rules, y] = -weight * spot if spot < 0 else spot
+        weights[r] = weight

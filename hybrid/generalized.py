@@ -1,0 +1,188 @@
+"""The methods for a floor with gaps and constraints, and how `auto` combines them."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from rowlayout.bounds.generalized import construction_bound
+from rowlayout.bounds.quick import quick_bounds
+from rowlayout.hybrid import single_row
+from rowlayout.hybrid.generalized_conflicts import decide, refute_a_group, refute_quickly
+from rowlayout.hybrid.method import Method
+from rowlayout.problems.budget import MEMORY_LIMIT
+from rowlayout.problems.generalized import Generalized
+from rowlayout.problems.run import Run
+from rowlayout.problems.single_row import SingleRow
+
+_MOST_SPOT_VARIABLES = 200_000
+# A table of up to so many values is filled before a bound or a longer search would pay.
+_SMALL_TABLE = 10_000_000
+# Beyond this size HiGHS hardly moves the bound, and auto has better uses for the time.
+_MIP_IN_AUTO = 12
+
+
+class _Checked(Method):
+    """A method that runs only on a problem without a plain contradiction."""
+
+    def __call__(self, run: Run[Any], **options: Any) -> None:
+        if not refute_quickly(run):
+            super().__call__(run, **options)
+
+
+def warm_up(run: Run[Generalized]) -> None:
+    """A short search, for a method that wants a good layout to start from."""
+    _SEARCH(run.stage("search", run.remaining / 4), patience=max(2, run.problem.n**2 // 20))
+
+
+def auto(run: Run[Generalized]) -> None:
+    """Search, make sure of a layout, and then use the strongest proof or bound that fits."""
+    problem = run.problem
+    run.stage("trivial").prove(problem.least_cost)
+    if not problem.rules and problem.construction_costs is None:
+        return single_row_bound(run)
+    warm_up(run)
+    if run.layout is None:
+        _find_any_layout(run)
+    if _table_size(problem) > _SMALL_TABLE:
+        quick_bound(_share(run, "quick", 1 / 4))
+    if not DP.refusal(problem) and not run.done:
+        _DP(_share(run, "dp", 3 / 4))
+    if not run.done:
+        _SEARCH(run if run.iterations else _share(run, "search", 1 / 3))
+    if not run.done:
+        single_row_bound(_share(run, "single-row", 1 / 2))
+    if problem.n <= _MIP_IN_AUTO and not MIP.refusal(problem) and not run.done:
+        mip(run.stage("mip"))
+    if not run.done and not run.iterations:
+        _SEARCH(run)
+
+
+def dp(run: Run[Generalized]) -> None:
+    _exactly(run, _DP)
+
+
+def mip(run: Run[Generalized]) -> None:
+    _exactly(run, _MIP)
+
+
+def quick_bound(run: Run[Generalized]) -> None:
+    _bound_by_parts(run, quick_bounds)
+
+
+def single_row_bound(run: Run[Generalized]) -> None:
+    _bound_by_parts(run, single_row.auto)
+
+
+def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]], None]) -> None:
+    """Bound transport and construction apart. Gaps and constraints only add to either."""
+    problem = run.problem
+    construction = construction_bound(run.stage(run.name, run.remaining / 2))
+    run.prove(problem.least_transport + construction)
+    same = not problem.rules and problem.construction_costs is None
+
+    def follow(_: object = None) -> None:
+        if same and side.layout:
+            run.offer(problem.arrange(side.layout.permutation))
+        run.prove(side.lower_bound + construction)
+
+    side = run.side_run(problem.relaxed(), follow)
+    if run.layout:
+        side.offer(side.problem.arrange(run.layout.permutation))
+    bound_row(side)
+    follow()
+
+
+def _share(run: Run[Generalized], name: str, part: float) -> Run[Generalized]:
+    """A stage with a part of the time left, or of ten minutes if there is no limit."""
+    return run.stage(name, part * (600 if run.remaining == math.inf else run.remaining))
+
+
+def _exactly(run: Run[Generalized], solve: Method) -> None:
+    """Settle feasibility first, since only a run that is still open can look for the reason."""
+    if run.layout is None:
+        decide(run, solve, _settle)
+    if run.layout:
+        solve(run)
+
+
+def _find_any_layout(run: Run[Generalized]) -> None:
+    refute_a_group(run.stage("conflicts", run.remaining / 4), _settle)
+    if not run.done:
+        decide(_share(run, "feasibility", 3 / 4), _settle, _settle)
+
+
+def _settle(run: Run[Generalized]) -> None:
+    """Find a layout or prove that there is none, by the quickest means."""
+    problem = run.problem
+    if refute_quickly(run):
+        return
+    _SEARCH(run.stage("search", run.remaining / 2), patience=max(2, problem.n**2 // 20))
+    if not DP.refusal(problem) and not run.done:
+        _DP(run.stage("dp", run.remaining / 2))
+    if not MIP.refusal(problem) and not run.done:
+        _MIP(run)
+
+
+def _table_size(problem: Generalized) -> int:
+    return 2**problem.n * (1 if problem.construction_costs is None else problem.slack + 1)
+
+
+def _needs_a_smaller_table(problem: Generalized) -> str | None:
+    if (needed := 8 * _table_size(problem)) <= MEMORY_LIMIT:
+        return None
+    return (
+        f"needs {needed / 1e9:,.1f} GB for {problem.n} facilities with construction costs and "
+        f"{problem.slack} units of spare floor, and may use {MEMORY_LIMIT / 1e9:g} GB"
+    )
+
+
+def _needs_fewer_spots(problem: Generalized) -> str | None:
+    if (spots := problem.spot_costs.size) <= _MOST_SPOT_VARIABLES:
+        return None
+    return f"takes at most {_MOST_SPOT_VARIABLES:,} construction costs, and there are {spots:,}"
+
+
+# The steps themselves, without checks or a warm-up.
+_SEARCH = Method("search", "", "heuristics.generalized.search:search")
+_DP = Method("dp", "", "exact.floor:dp")
+_MIP = Method("mip", "", model="models.generalized:generalized_model")
+
+DP = _Checked(
+    "dp",
+    "exact recursion over the set placed and the floor used",
+    "hybrid.generalized:dp",
+    warm_up=warm_up,
+    limit=27,
+    objection=_needs_a_smaller_table,
+)
+MIP = _Checked(
+    "mip",
+    "Pyomo model with positions or betweenness, on HiGHS",
+    "hybrid.generalized:mip",
+    model=_MIP.model,
+    warm_up=warm_up,
+    limit=150,
+    objection=_needs_fewer_spots,
+)
+
+SOLVE = (
+    _Checked("auto", "search, then the best proof or bound that fits", "hybrid.generalized:auto"),
+    _Checked("search", "annealing over the order and the gaps", _SEARCH.function),
+    _Checked("cuckoo", "cuckoo search", "heuristics.single_row.cuckoo:cuckoo"),
+    DP,
+    MIP,
+)
+
+BOUND = (
+    _Checked("auto", "the best bound that fits", "hybrid.generalized:auto"),
+    _Checked(
+        "quick",
+        "the quick single-row bounds, plus one on construction",
+        "hybrid.generalized:quick_bound",
+    ),
+    _Checked(
+        "single-row",
+        "the best single-row bound, plus one on construction",
+        "hybrid.generalized:single_row_bound",
+    ),
+)
