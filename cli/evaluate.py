@@ -6,7 +6,12 @@ The exit code is 1 if it breaks any.
 import argparse
 
 import rowlayout
-from rowlayout.cli.instance import add_instance_arguments, instance_files, read_instance
+from rowlayout.cli.instance import (
+    add_instance_arguments,
+    instance_files,
+    read_instance,
+    read_layout,
+)
 from rowlayout.cli.results import add_result_arguments, check_result_files, deliver
 
 
@@ -21,5 +26,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_result_files(args, [*instance_files(args), args.result])
     problem = read_instance(args)
-    result = rowlayout.evaluate(problem, rowlayout.read_layout(args.result, problem))
+    result = rowlayout.evaluate(problem, read_layout(args, args.result, problem))
     return deliver(result, args, succeeded=result.status == "feasible")

@@ -6,6 +6,7 @@ import rowlayout
 from rowlayout.hybrid.table import KINDS
 from rowlayout.problems.base import Problem
 from rowlayout.problems.flows import READINGS
+from rowlayout.problems.layout import Layout
 
 _READ_OPTIONS = (
     "problem",
@@ -57,6 +58,11 @@ def read_instance(args: argparse.Namespace) -> Problem:
     """The problem that `add_instance_arguments` described."""
     given = {name: value for name in _READ_OPTIONS if (value := getattr(args, name)) is not None}
     return rowlayout.read(args.file, **given)
+
+
+def read_layout(args: argparse.Namespace, source: str, problem: Problem) -> Layout:
+    """The layout in a file or a typed list of names."""
+    return rowlayout.read_layout(source, problem, encoding=args.encoding, decimal=args.decimal)
 
 
 def instance_files(args: argparse.Namespace) -> list[str | None]:

@@ -5,6 +5,8 @@ docstring is its help, and it is imported only when it is asked for.
 """
 
 import argparse
+import atexit
+import gc
 import importlib
 import sys
 import warnings
@@ -19,6 +21,9 @@ COMMANDS = {
     "bound": "compute a cost that no layout is below",
     "evaluate": "the cost and feasibility of a saved or typed layout",
     "export": "write a model as MPS or LP, for another solver",
+    "bench": "run methods on many instances and seeds, here or on a cluster",
+    "convert": "write an instance as JSON, text, CSV or a workbook",
+    "generate": "write a random instance",
     "methods": "list the methods for each problem",
 }
 
@@ -34,6 +39,8 @@ exit codes:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit code."""
+    if argv is None:
+        _collect_garbage_rarely()
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         parser = build_parser(words[0] if words else None)
@@ -88,6 +95,12 @@ class _Version(argparse.Action):
 
         print(f"rowlayout {version('rowlayout')}")
         parser.exit()
+
+
+def _collect_garbage_rarely() -> None:
+    """Save a small solve a third of its time, spent on searching numba's modules for garbage."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -7,7 +7,12 @@ is still printed and saved.
 import argparse
 
 import rowlayout
-from rowlayout.cli.instance import add_instance_arguments, instance_files, read_instance
+from rowlayout.cli.instance import (
+    add_instance_arguments,
+    instance_files,
+    read_instance,
+    read_layout,
+)
 from rowlayout.cli.results import add_result_arguments, check_result_files, deliver
 from rowlayout.cli.running import add_method_arguments, run_arguments
 
@@ -23,6 +28,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="today's layout, to start from and compare with: a saved result, "
         'or names such as "Saw,Weld,Paint"',
     )
+    add("--scheduler", metavar="ADDRESS", help="run the seeds of a search on this Dask cluster")
+    add("--seeds", type=int, metavar="K", help="how many (default: one for each worker thread)")
     add_result_arguments(parser, "output", "plot", "plot_history", "certificate")
 
 
@@ -31,9 +38,8 @@ def run(args: argparse.Namespace) -> int:
     in_place = args.start == args.output and str(args.start).lower().endswith(".json")
     check_result_files(args, [*instance_files(args), None if in_place else args.start])
     problem = read_instance(args)
-    start = None if args.start is None else rowlayout.read_layout(args.start, problem)
+    start = None if args.start is None else read_layout(args, args.start, problem)
+    own = {key: getattr(args, key) for key in ("iterations", "gap", "scheduler", "seeds")}
     with run_arguments(args) as arguments:
-        result = rowlayout.solve(
-            problem, start=start, iterations=args.iterations, gap=args.gap, **arguments
-        )
+        result = rowlayout.solve(problem, start=start, **own, **arguments)
     return deliver(result, args, succeeded=result.layout is not None)

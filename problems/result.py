@@ -14,6 +14,7 @@ from rowlayout.problems.wording import (
     number,
     percent,
     typed_rows,
+    wrapped_row,
 )
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -99,7 +100,11 @@ class Result:
         return None if self.start is None else self.problem.cost(self.start)
 
     def __str__(self) -> str:
-        return aligned(facts(self))
+        lines = _outcome_facts(self)
+        for label, row in _order_facts(self):
+            first, *more = wrapped_row(row, 66)
+            lines += [(label, first), *(("", text) for text in more)]
+        return aligned(lines)
 
     def _repr_html_(self) -> str:
         return as_html(facts(self), self.problem, self.layout)
@@ -127,10 +132,14 @@ def cost_parts(result: Result) -> dict[str, float]:
 
 def facts(result: Result) -> list[tuple[str, str]]:
     """What a user wants to know about a result, as labels and text."""
+    return _outcome_facts(result) + _order_facts(result)
+
+
+def _outcome_facts(result: Result) -> list[tuple[str, str]]:
     problem = result.problem
     lines = [("Problem", describe_problem(problem)), ("Flows", describe_reading(problem))]
     if result.method == EVALUATION:
-        return lines + _evaluation_facts(result) + _cost_facts(result) + _order_facts(result)
+        return lines + _evaluation_facts(result) + _cost_facts(result)
     ending = ", interrupted" if result.interrupted else ""
     lines.append(("Method", f"{result.method}, seed {result.seed}, {result.seconds:.2f} s{ending}"))
     only_bound = result.status == "unknown" and result.lower_bound is not None
@@ -148,7 +157,7 @@ def facts(result: Result) -> list[tuple[str, str]]:
         lines.append(("Lower bound", number(result.lower_bound) + source))
     if result.gap is not None:
         lines.append(("Gap", percent(0 if result.status == "optimal" else result.gap)))
-    return lines + _start_facts(result) + _order_facts(result)
+    return lines + _start_facts(result)
 
 
 def _evaluation_facts(result: Result) -> list[tuple[str, str]]:

@@ -1,13 +1,14 @@
 """Numbers, problems and layouts in words, the same wherever a user reads them."""
 
-import csv
-import io
+import re
 from collections.abc import Collection, Iterable, Sequence
 
 from rowlayout.problems.base import Problem
 from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 
+_SEPARATOR = re.compile(r'[,;|"\u2192]|->')
+_TYPED_NAME = re.compile(r'(?:"[^"]*"|[^,"])+,?')
 _READINGS = {
     "pairs": "read as pairs: each pair counts once",
     "from-to": "read as a from-to chart: both directions are added",
@@ -63,12 +64,21 @@ def extent(problem: Problem, *layouts: Layout) -> float:
 
 def typed_rows(layout: Layout) -> list[str]:
     """Each row as a list of names, quoted so that it can be typed back in."""
-    lines = []
-    for row in layout.rows:
-        line = io.StringIO()
-        # The writer quotes every name that holds a character of its line terminator.
-        csv.writer(line, lineterminator=";|").writerow(row)
-        lines.append(line.getvalue().removesuffix(";|"))
+
+    def quoted(name: str) -> str:
+        return '"' + name.replace('"', '""') + '"' if _SEPARATOR.search(name) else name
+
+    return [", ".join(map(quoted, row)) for row in layout.rows]
+
+
+def wrapped_row(typed: str, width: int) -> list[str]:
+    """One of `typed_rows` on lines of this width, broken only between names."""
+    lines: list[str] = []
+    for name in _TYPED_NAME.findall(typed):
+        if lines and _width(lines[-1] + name) <= width:
+            lines[-1] += name
+        else:
+            lines.append(name.lstrip())
     return lines
 
 

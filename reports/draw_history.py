@@ -24,8 +24,10 @@ def draw(ax: Axes, result: Result) -> None:
             ax.step(seconds, values, where="post", **line)
     ax.fill_between(seconds, bounds, costs, step="post", color=canvas.FLOOR, zorder=0)
 
-    if seconds[-1] > 20 * seconds[0] > 0:
+    first = seconds[np.isfinite(costs).argmax()]
+    if seconds[-1] > 20 * first > 0:
         ax.set_xscale("log")
+        ax.set_xlim(left=first / 1.5)
         ax.xaxis.set_minor_formatter(NullFormatter())
     else:
         ax.set_xlim(left=0)

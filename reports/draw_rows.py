@@ -46,7 +46,7 @@ def natural_width(problem: Problem, layout: Layout) -> float:
     crowding = max(
         len(row) * floor / layout.lengths[list(row)].sum() for row in layout.indices if row
     )
-    return float(np.clip(11 * min(crowding, 1.5 * problem.n), 640, 1800))
+    return float(np.clip(12 * min(crowding, 1.5 * problem.n), 640, 1800))
 
 
 def draw(
@@ -105,8 +105,9 @@ def _draw_names(
     callouts = _level_callouts(problem, outside, layout.x * scale, width)
     if callouts is None:
         room = int(width / (SMALL * LINE))
-        # One line of upright names reads better than names scattered over two places.
-        if len(row) <= room and len(outside) > len(row) / 4:
+        # Long names read better in one line than scattered over two places.
+        long = any(canvas.text_width(problem.names[i], SMALL) > _BOX / 2 for i in outside)
+        if long and len(row) <= room and len(outside) > len(row) / 4:
             inside, outside = {}, row
         # Where not all fit, a full line would push names far from their facilities.
         named = canvas.busiest(problem, outside, room if len(outside) <= room else room // 2)

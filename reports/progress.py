@@ -12,6 +12,8 @@ from rowlayout.problems.budget import compiler, now
 from rowlayout.problems.result import Progress
 from rowlayout.problems.wording import number, percent
 
+_HINT = "  Ctrl-C to stop"
+
 
 @contextmanager
 def live_progress(terminal: TextIO, time_limit: float) -> Iterator[Callable[[Progress], None]]:
@@ -27,7 +29,8 @@ def live_progress(terminal: TextIO, time_limit: float) -> Iterator[Callable[[Pro
             console.print(Text(progress.note))
 
     def line() -> Text:
-        return status_line(latest, now() - started, time_limit)
+        # The terminal echoes "^C" at the end, and a line that wraps could not be wiped.
+        return status_line(latest, now() - started, time_limit, console.width - 5)
 
     with Live(
         console=console,
@@ -39,10 +42,10 @@ def live_progress(terminal: TextIO, time_limit: float) -> Iterator[Callable[[Pro
         yield report
 
 
-def status_line(progress: Progress, seconds: float, time_limit: float) -> Text:
+def status_line(progress: Progress, seconds: float, time_limit: float, width: int) -> Text:
     """The time, cost, bound, gap and stage. A narrow terminal loses the end."""
     limit = f" of {time_limit:g}" if time_limit < float("inf") else ""
-    line = Text(f"{seconds:.1f}{limit} s", no_wrap=True, overflow="ellipsis")
+    line = Text(f"{seconds:.1f}{limit} s")
     for label, text, known in (
         ("cost", number(progress.cost, 8), progress.cost),
         ("bound", number(progress.lower_bound, 8), progress.lower_bound),
@@ -51,4 +54,7 @@ def status_line(progress: Progress, seconds: float, time_limit: float) -> Text:
         if known is not None:
             line.append(f"  {label} ", "dim").append(text, "bold")
     line.append(f"  {'compiling' if compiler.active else progress.stage}", "cyan")
-    return line.append("  Ctrl-C keeps the best", "dim")
+    if len(line) + len(_HINT) <= width:
+        line.append(_HINT, "dim")
+    line.truncate(width, overflow="ellipsis")
+    return line

@@ -8,7 +8,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
 from rowlayout.problems.cells import append_row
-from rowlayout.problems.result import Result, facts
+from rowlayout.problems.result import Result, cost_parts, facts
 from rowlayout.reports.tables import Place, costliest_flows, places
 
 _MOST_FLOWS = 100
@@ -21,10 +21,7 @@ def write_workbook(result: Result, path: Path) -> None:
     book.remove(book.active)
     _add_sheet(book, "Layout", Place._fields, places(result.layout))
 
-    # A spreadsheet can compute with these, unlike with the same numbers in a sentence.
-    numbers = {"Cost": result.cost, "Lower bound": result.lower_bound}
-    lines = [(label, text, numbers.get(label)) for label, text in facts(result)]
-    _add_sheet(book, "Summary", ("fact", "text", "number"), lines)
+    _add_sheet(book, "Summary", ("fact", "value"), _summary(result))
 
     header = ["from", "to", "flow", "distance", "cost"]
     if result.start:
@@ -32,6 +29,18 @@ def write_workbook(result: Result, path: Path) -> None:
     flows = costliest_flows(result.problem, result.layout, result.start, _MOST_FLOWS)
     _add_sheet(book, "Costliest flows", header, [flow[: len(header)] for flow in flows])
     book.save(path)
+
+
+def _summary(result: Result) -> list[tuple[str, Any]]:
+    """The facts, with costs as numbers that a formula can use."""
+    lines: list[tuple[str, Any]] = []
+    for label, text in facts(result):
+        if label == "Cost":
+            lines.append((label, result.cost))
+            lines += [(f"Cost of {part}", cost) for part, cost in cost_parts(result).items()]
+        else:
+            lines.append((label, result.lower_bound if label == "Lower bound" else text))
+    return lines
 
 
 def _add_sheet(
@@ -43,7 +52,9 @@ def _add_sheet(
     sheet.freeze_panes = "A2"
     for head, *cells in sheet.columns:
         head.font = Font(name="Calibri", size=11, bold=True)
-        if any(isinstance(cell.value, int | float) for cell in cells):
-            head.alignment = Alignment(horizontal="right")
+        numeric = all(isinstance(cell.value, int | float) for cell in cells)
+        alignment = Alignment(horizontal="right" if numeric else "left")
+        for cell in head, *cells:
+            cell.alignment = alignment
         width = max(len(str(cell.value)) for cell in (head, *cells))
         sheet.column_dimensions[head.column_letter].width = min(width + 3, _WIDEST_COLUMN)
