@@ -1,36 +1,63 @@
 """Arrange facilities in rows or round a loop so that material travels least, and prove it."""
 
-from rowlayout.evaluating import evaluate
-from rowlayout.instances.reading import read
-from rowlayout.problems.base import Problem
-from rowlayout.problems.circular import Circular, linear_ordering
-from rowlayout.problems.errors import InputError, InputWarning
-from rowlayout.problems.generalized import Generalized
-from rowlayout.problems.layout import Layout
-from rowlayout.problems.multi_row import MultiRow
-from rowlayout.problems.result import Progress, Result
-from rowlayout.problems.single_row import SingleRow
-from rowlayout.reports.files import save
-from rowlayout.reports.pictures import plot, plot_history
-from rowlayout.solving import bound, solve
+import importlib
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "Circular",
-    "Generalized",
-    "InputError",
-    "InputWarning",
-    "Layout",
-    "MultiRow",
-    "Problem",
-    "Progress",
-    "Result",
-    "SingleRow",
-    "bound",
-    "evaluate",
-    "linear_ordering",
-    "plot",
-    "plot_history",
-    "read",
-    "save",
-    "solve",
-]
+if TYPE_CHECKING:
+    from rowlayout.evaluating import evaluate as evaluate
+    from rowlayout.instances.generating import generate as generate
+    from rowlayout.instances.layouts import read_layout as read_layout
+    from rowlayout.instances.reading import read as read
+    from rowlayout.instances.writing import write as write
+    from rowlayout.problems.base import Problem as Problem
+    from rowlayout.problems.circular import Circular as Circular
+    from rowlayout.problems.circular import linear_ordering as linear_ordering
+    from rowlayout.problems.errors import InputError as InputError
+    from rowlayout.problems.errors import InputWarning as InputWarning
+    from rowlayout.problems.generalized import Generalized as Generalized
+    from rowlayout.problems.layout import Layout as Layout
+    from rowlayout.problems.multi_row import MultiRow as MultiRow
+    from rowlayout.problems.result import Progress as Progress
+    from rowlayout.problems.result import Result as Result
+    from rowlayout.problems.single_row import SingleRow as SingleRow
+    from rowlayout.reports.files import save as save
+    from rowlayout.reports.pictures import plot as plot
+    from rowlayout.reports.pictures import plot_history as plot_history
+    from rowlayout.solving import bound as bound
+    from rowlayout.solving import solve as solve
+
+# Each name is imported on first use, so that a command loads only what it needs.
+_HOMES = {
+    "Circular": "problems.circular",
+    "Generalized": "problems.generalized",
+    "InputError": "problems.errors",
+    "InputWarning": "problems.errors",
+    "Layout": "problems.layout",
+    "MultiRow": "problems.multi_row",
+    "Problem": "problems.base",
+    "Progress": "problems.result",
+    "Result": "problems.result",
+    "SingleRow": "problems.single_row",
+    "bound": "solving",
+    "evaluate": "evaluating",
+    "generate": "instances.generating",
+    "linear_ordering": "problems.circular",
+    "plot": "reports.pictures",
+    "plot_history": "reports.pictures",
+    "read": "instances.reading",
+    "read_layout": "instances.layouts",
+    "save": "reports.files",
+    "solve": "solving",
+    "write": "instances.writing",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rowlayout' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"rowlayout.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

@@ -1,6 +1,6 @@
 """Array types, and checks that turn a user's lengths, flows and names into arrays."""
 
-from collections.abc import Iterable, Mapping, Sequence, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized, ValuesView
 from contextlib import suppress
 from numbers import Number
 from typing import Any
@@ -28,7 +28,9 @@ def check_count(n: float) -> None:
 
 def as_floats(values: Any, what: str) -> Floats:
     """A private, contiguous copy of ``values``, in which None has become NaN."""
-    if hasattr(values, "toarray"):
+    if isinstance(values, Iterator | ValuesView):
+        values = list(values)
+    elif hasattr(values, "toarray"):
         values = values.toarray()
     elif hasattr(values, "filled"):
         values = values.astype(np.float64).filled(np.nan)
@@ -77,7 +79,7 @@ def as_facilities(
         by_node = labelled.node_lengths(flows)
         lengths = {node: by_node[node] for node in flow_labels[0]}
     length_labels = labelled.length_labels(lengths)
-    lengths = as_floats([*lengths.values()] if isinstance(lengths, Mapping) else lengths, "lengths")
+    lengths = as_floats(lengths.values() if isinstance(lengths, Mapping) else lengths, "lengths")
     if lengths.ndim != 1 or not lengths.size:
         raise InputError("lengths must be a list with one number for each facility")
 

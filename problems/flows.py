@@ -11,6 +11,12 @@ from rowlayout.problems.errors import InputError, InputWarning
 READINGS = ("pairs", "from-to")
 
 
+def usual_reading(chart: Floats) -> str:
+    """How a matrix is read unless the user says otherwise."""
+    is_pairs = np.array_equal(chart, chart.T) or not (np.triu(chart).any() and np.tril(chart).any())
+    return "pairs" if is_pairs else "from-to"
+
+
 def pair_flows(chart: Floats, names: Sequence[str], reading: str | None) -> tuple[Floats, str]:
     """The symmetric matrix of pair flows, and the reading that gave it.
 
@@ -21,14 +27,14 @@ def pair_flows(chart: Floats, names: Sequence[str], reading: str | None) -> tupl
         raise InputError(f"flows are read as 'pairs' or 'from-to', not {reading!r}")
     differs = np.triu(chart != chart.T)
     if reading is None:
-        triangular = not (np.triu(chart).any() and np.tril(chart).any())
-        reading = "pairs" if triangular or not differs.any() else "from-to"
+        reading = usual_reading(chart)
         if reading == "from-to":
             _warn_if_nearly_symmetric(chart, names, differs)
     if reading == "from-to":
         return chart + chart.T, reading
 
-    for i, j in np.argwhere(differs & (chart > 0) & (chart.T > 0)):
+    if (clashes := differs & (chart > 0) & (chart.T > 0)).any():
+        i, j = divmod(int(clashes.argmax()), len(chart))
         raise InputError(f"flows cannot be read as pairs: {_cells(chart, names, i, j)}")
     return np.maximum(chart, chart.T), reading
 

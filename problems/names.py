@@ -56,6 +56,8 @@ class Names:
 
     def add(self, given: Any, place: str) -> int:
         """Add the name that stands at ``place``, and return its index."""
+        if given is None or isinstance(given, list | dict):
+            raise InputError(f"{place}: {quoted(given)} is not a name")
         name = tidy(given)
         if not name:
             raise InputError(f"{place}: the name is empty")
