@@ -5,6 +5,7 @@ from rowlayout.models.export import write_model
 from rowlayout.models.formulation import extract_layout, load_layout
 from rowlayout.models.generalized import generalized_model
 from rowlayout.models.love_wong import love_wong_model
+from rowlayout.models.multi_row import multi_row_model
 from rowlayout.models.runner import solve_model
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "generalized_model",
     "load_layout",
     "love_wong_model",
+    "multi_row_model",
     "solve_model",
     "write_model",
 ]

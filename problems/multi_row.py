@@ -1,11 +1,14 @@
 """The space-free multi-row facility layout problem."""
 
+import heapq
 from collections.abc import Iterable
 from functools import cached_property
 from numbers import Integral
 from typing import Any
 
-from rowlayout.problems.arrays import MAX_FACILITIES
+import numpy as np
+
+from rowlayout.problems.arrays import MAX_FACILITIES, Order
 from rowlayout.problems.base import Problem
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.grid import Grid, common_unit
@@ -44,10 +47,25 @@ class MultiRow(Problem):
     def __repr__(self) -> str:
         return f"MultiRow({self.n} facilities, {self.rows} rows)"
 
+    @property
+    def usable_rows(self) -> int:
+        """The most rows that a layout can fill."""
+        return min(self.rows, self.n)
+
+    def deal(self, order: Order) -> list[list[int]]:
+        """The rows that result when each facility in turn joins the shortest."""
+        rows: list[list[int]] = [[] for _ in range(self.usable_rows)]
+        ends, lengths = [(0.0, r) for r in range(len(rows))], self.lengths.tolist()
+        for i in np.asarray(order).tolist():
+            end, r = ends[0]
+            rows[r].append(i)
+            heapq.heapreplace(ends, (end + lengths[i], r))
+        return rows
+
     @cached_property
     def least_cost(self) -> float:
         # Facilities in different rows can face each other.
-        return 0.0
+        return super().least_cost if self.rows == 1 else 0.0
 
     @cached_property
     def grid(self) -> Grid | None:

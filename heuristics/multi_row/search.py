@@ -1,0 +1,141 @@
+"""The default multi-row search: a pool of layouts, each rebuilt by beam search from a sketch.
+
+Narrow beams try many sketches, to find the right overall order. Ever wider beams go to the best
+members of the pool, to find the right fit between the rows.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.heuristics.multi_row import moves
+from rowlayout.heuristics.multi_row.beam import Model, new_model, rebuild
+from rowlayout.heuristics.multi_row.pacing import Steps, paced
+from rowlayout.heuristics.multi_row.sketches import Sketcher
+from rowlayout.problems.arrays import Floats
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.multi_row import MultiRow
+from rowlayout.problems.run import Run
+
+_POOL_SIZE = 16
+_FIRST_MEMBERS = 4
+_NICHE = 0.3  # layouts whose centres differ by fewer mean lengths, on average, share one place
+_NARROW, _WIDEST = 24, 4096
+_WIDE_SHARE = 0.4  # of all work
+_MOST_FOR_DESCENT = 150  # its O(n^3) sweeps are better spent on beams from here on
+_WORK_BEFORE_RESTART = 10**6  # for each pair of facilities
+
+
+def search(run: Run[MultiRow], patience: int | None = None) -> None:
+    """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
+    problem = run.problem
+    model, start = new_model(problem), run.layout
+
+    def walk(rng: np.random.Generator) -> Walk:
+        return paced(_Pool(problem, model, rng).steps(start), problem)
+
+    run_walks(run, walk, patience)
+
+
+@dataclass
+class _Member:
+    cost: float
+    layout: Layout
+    width: int  # of the widest beam that it has been through
+
+
+class _Pool:
+    """One thread's search."""
+
+    def __init__(self, problem: MultiRow, model: Model, rng: np.random.Generator) -> None:
+        self._problem, self._model, self._rng = problem, model, rng
+        self._rows, self._sketcher = moves.new_rows(problem), Sketcher(problem, rng)
+        self._mean_length = problem.total_length / problem.n
+        self._members: list[_Member] = []
+
+    def steps(self, start: Layout | None) -> Steps:
+        if start is not None:
+            moves.load(self._rows, start.indices)
+            yield from self._settle(reach=np.inf)
+            yield from self._admit(_NARROW)
+        while True:
+            yield from self._until_stale()
+            self._members = []
+
+    def _until_stale(self) -> Steps:
+        """Go on until most of the work, and a fair amount, has come after the last gain."""
+        work = wide_work = work_at_gain = rounds = 0
+        while work < 2 * work_at_gain + _WORK_BEFORE_RESTART * self._problem.n**2:
+            rounds += 1
+            wide = rounds > _FIRST_MEMBERS and wide_work < _WIDE_SHARE * work
+            for step in self._widen() if wide else self._explore(rounds <= _FIRST_MEMBERS):
+                if isinstance(step, Layout):
+                    work_at_gain = work
+                else:
+                    work, wide_work = work + step, wide_work + wide * step
+                yield step
+
+    def _explore(self, afresh: bool) -> Steps:
+        sketcher, way = self._sketcher, self._rng.random()
+        if afresh or way < 0.3:
+            sketch = yield from sketcher.fresh()
+        elif way < 0.45:
+            sketch = sketcher.mirrored(self._pick().x)
+        elif way < 0.65:
+            sketch = yield from sketcher.reheated(self._pick().x)
+        elif way < 0.75:
+            sketch = sketcher.scattered(self._pick().x)
+        elif way < 0.85 or self._problem.n > _MOST_FOR_DESCENT:
+            sketch = sketcher.spliced(self._pick().x, self._pick().x)
+        else:
+            # The beam always fills the shortest row. Plain moves reach the other layouts too.
+            moves.load(self._rows, self._pick().indices)
+            moves.shake(self._rows, int(self._rng.integers(2, 4 + self._problem.n // 6)), self._rng)
+            yield from self._settle(reach=4)
+            yield from self._admit(_NARROW)
+            sketch = self._rows.x.copy()
+        yield from self._climb(sketch, _NARROW, math.inf)
+
+    def _widen(self) -> Steps:
+        ranked = enumerate(self._members, 1)
+        _, member = min(ranked, key=lambda entry: entry[1].width * entry[0] ** 1.5)
+        member.width *= 2
+        widest = min(_WIDEST, _WIDEST * 256 // self._problem.n)
+        yield from self._climb(member.layout.x, min(member.width, widest), member.cost)
+
+    def _climb(self, sketch: Floats, width: int, cost: float) -> Steps:
+        """Rebuild from the sketch, and then from each result for as long as that gains."""
+        rng, rows, choices = self._rng, self._rows, min(12 + self._model.rows, 40)
+        while True:
+            smoothing, crowding = rng.uniform(0.15, 0.5), rng.uniform(1, 5)
+            order = yield from rebuild(self._model, sketch, width, choices, smoothing, crowding)
+            moves.load(rows, self._problem.deal(order))
+            yield from self._settle(reach=1.5)
+            if (found := moves.cost_of(rows)) >= cost - rows.tolerance:
+                return
+            cost, sketch = found, rows.x.copy()
+            yield from self._admit(width)
+
+    def _settle(self, reach: float) -> Steps:
+        if self._problem.n <= _MOST_FOR_DESCENT:
+            yield from moves.descend(self._rows, reach * self._mean_length)
+
+    def _pick(self) -> Layout:
+        """A member, with a preference for the better ones."""
+        return self._members[(self._rng.geometric(0.25) - 1) % len(self._members)].layout
+
+    def _admit(self, width: int) -> Steps:
+        """Take in the current rows unless a similar member is as good. Yield them if they lead."""
+        rows, cost = self._rows, moves.cost_of(self._rows)
+        others = []
+        for member in self._members:
+            if np.abs(member.layout.x - rows.x).sum() > _NICHE * self._problem.total_length:
+                others.append(member)
+            elif member.cost <= cost + rows.tolerance:
+                return
+        new = _Member(cost, self._problem.arrange(*moves.indices_of(rows)), width)
+        self._members = sorted([*others, new], key=lambda member: member.cost)[:_POOL_SIZE]
+        if self._members[0] is new:
+            yield new.layout

@@ -1,0 +1,104 @@
+"""The methods for several rows, and how `auto` combines them."""
+
+from dataclasses import replace
+
+from rowlayout.bounds.multi_row import from_single_row, overlap_allowances
+from rowlayout.hybrid import single_row
+from rowlayout.hybrid.method import Method
+from rowlayout.problems.multi_row import MultiRow
+from rowlayout.problems.result import Progress
+from rowlayout.problems.run import Run
+from rowlayout.problems.single_row import SingleRow
+
+DP_LIMIT = 30
+_AUTO_DP_LIMIT = 26
+# Up to this size the sweep has the single-row bound itself within a moment.
+_DP_FIRST = 22
+# The allowances cost far more than this, so a closer single-row bound is not worth its time.
+_SINGLE_ROW_GAP = 1e-3
+
+
+def warm_up(run: Run[MultiRow]) -> None:
+    """A short search, for a method that wants a good layout to start from."""
+    SEARCH(run.stage("search", run.remaining / 4), patience=max(3, run.problem.n**2 // 25))
+
+
+def auto(run: Run[MultiRow]) -> None:
+    """Search, prove or bound, and search again for the time that is left."""
+    _bound(run, share=0.8 if run.problem.n <= _AUTO_DP_LIMIT else 0.4)
+    if not run.done:
+        SEARCH(run)
+
+
+def auto_bound(run: Run[MultiRow]) -> None:
+    """The strongest bound that fits."""
+    _bound(run, share=1.0)
+
+
+def _bound(run: Run[MultiRow], share: float) -> None:
+    n = run.problem.n
+    run.stage("trivial").prove(run.problem.least_cost)
+    if run.problem.rows == 1:
+        single_row_bound(run.stage("single-row"))
+        return
+    warm_up(run)
+    run = run.stage(run.name, share * run.remaining)
+    if n > _DP_FIRST:
+        single_row_bound(run.stage("single-row", run.remaining / (4 if n <= _AUTO_DP_LIMIT else 1)))
+    if n <= _AUTO_DP_LIMIT and not run.done:
+        DP(run, warm_start=False)
+
+
+def single_row_bound(run: Run[MultiRow]) -> None:
+    """Bound the same facilities in one row, and carry that over."""
+    problem, m = run.problem, run.problem.usable_rows
+    allowances = overlap_allowances(problem.lengths, problem.flows, m, lambda: m > 1 and run.done)
+    if allowances is None:
+        return
+
+    def carry_over(state: Progress) -> bool:
+        if state.lower_bound is not None:
+            run.prove(from_single_row(state.lower_bound, allowances, m))
+        if m == 1 and side.layout is not None:
+            run.offer(problem.arrange(side.layout.permutation))
+        return run.settled
+
+    side = run.side_run(SingleRow(problem.lengths, problem.flows), carry_over)
+    side.budget = replace(side.budget, gap=run.budget.gap if m == 1 else _SINGLE_ROW_GAP)
+    single_row.auto(side)
+
+
+SEARCH = Method(
+    "search", "beam search on a pool, on all cores", "heuristics.multi_row.search:search"
+)
+DP = Method(
+    "dp",
+    "exact sweep from left to right, for up to about 25 facilities",
+    "exact.multi_row.sweep:dp",
+    warm_up=warm_up,
+    limit=DP_LIMIT,
+)
+
+SOLVE = (
+    Method("auto", "search, then the best proof or bound that fits", "hybrid.multi_row:auto"),
+    SEARCH,
+    Method("vns", "basic variable neighbourhood search", "heuristics.multi_row.vns:vns"),
+    DP,
+    Method(
+        "mip",
+        "Pyomo model with rows and orders, on HiGHS",
+        model="models.multi_row:multi_row_model",
+        warm_up=warm_up,
+        limit=40,
+    ),
+)
+
+BOUND = (
+    Method("auto", "the best bound that fits", "hybrid.multi_row:auto_bound"),
+    Method(
+        "single-row",
+        "the best single-row bound, less what overlaps can save, over the number of rows",
+        "hybrid.multi_row:single_row_bound",
+    ),
+    DP,
+)

@@ -1,0 +1,133 @@
+"""A model of any number of rows, in which each centre is the length that stands before it."""
+
+from itertools import combinations, permutations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.models.love_wong import transport_cost
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.multi_row import MultiRow
+
+
+def multi_row_model(problem: MultiRow, *, break_symmetry: bool = False) -> Any:
+    """A Pyomo model of several rows, for any lengths. It needs no big M.
+
+    Its components are indexed by name, and by rows that count from 1:
+
+    - ``in_row[a, r]``, 1 if a stands in row r;
+    - ``before[a, b]``, 1 if a is anywhere to the left of b in the same row;
+    - ``centre[a]``, the distance of a's centre from the left end;
+    - ``distance[a, b]``, at least that between their centres, so a lower limit on it binds nothing;
+    - ``cost``, the objective.
+
+    Parameters
+    ----------
+    break_symmetry
+        Number the rows by their first-listed facilities. That is faster, but wrong once you add a
+        constraint that tells one row from another.
+    """
+    require_kind(problem, MultiRow, "multi-row")
+    names, model = problem.names, pyo.ConcreteModel("multi-row")
+    length = dict(zip(names, problem.lengths.tolist(), strict=True))
+    model.facilities = pyo.Set(initialize=names, dimen=1)
+    model.rows = pyo.RangeSet(problem.usable_rows)
+    model.pairs = pyo.Set(initialize=list(combinations(names, 2)), dimen=2)
+    model.arcs = pyo.Set(initialize=list(permutations(names, 2)), dimen=2)
+    _add_rows(model)
+    _add_orders(model, names)
+    _add_distances(model, length, problem.total_length)
+    model.cost = pyo.Objective(expr=transport_cost(model, problem))
+    if break_symmetry:
+        _add_row_numbering(model, names)
+    return attach(model, problem, _load, _read)
+
+
+def _add_rows(model: Any) -> None:
+    """Two facilities have an order exactly if they share a row."""
+    model.in_row = pyo.Var(model.facilities, model.rows, within=pyo.Binary)
+    model.before = pyo.Var(model.arcs, within=pyo.Binary)
+    model.together = pyo.Expression(
+        model.arcs, rule=lambda m, a, b: m.before[a, b] + m.before[b, a]
+    )
+
+    @model.Constraint(model.facilities)
+    def one_row(m: Any, a: str) -> Any:
+        return sum(m.in_row[a, r] for r in m.rows) == 1
+
+    @model.Constraint(model.pairs, model.rows)
+    def ordered_within_a_row(m: Any, a: str, b: str, r: int) -> Any:
+        return m.together[a, b] >= m.in_row[a, r] + m.in_row[b, r] - 1
+
+    @model.Constraint(model.arcs, model.rows)
+    def unordered_between_rows(m: Any, a: str, b: str, r: int) -> Any:
+        return m.together[a, b] <= 1 - m.in_row[a, r] + m.in_row[b, r]
+
+
+def _add_orders(model: Any, names: tuple[str, ...]) -> None:
+    model.triples = pyo.Set(initialize=list(permutations(names, 3)), dimen=3)
+
+    @model.Constraint(model.triples)
+    def transitive(m: Any, a: str, b: str, c: str) -> Any:
+        return m.before[a, b] + m.before[b, c] - m.before[a, c] <= 1
+
+    if len(model.rows) == 2:
+        # This only tightens the relaxation.
+        @model.Constraint(list(combinations(names, 3)))
+        def two_of_three_share_a_row(m: Any, a: str, b: str, c: str) -> Any:
+            return m.together[a, b] + m.together[a, c] + m.together[b, c] >= 1
+
+
+def _add_distances(model: Any, length: dict[str, float], total: float) -> None:
+    model.centre = pyo.Var(model.facilities, bounds=(0, total))
+    model.span = pyo.Var(model.pairs, bounds=(0, total))
+    model.distance = pyo.Expression(
+        model.arcs, rule=lambda m, a, b: m.span[(a, b) if (a, b) in m.pairs else (b, a)]
+    )
+
+    @model.Constraint(model.facilities)
+    def no_gaps(m: Any, b: str) -> Any:
+        to_the_left = sum(length[a] * m.before[a, b] for a in length if a != b)
+        return m.centre[b] == to_the_left + length[b] / 2
+
+    @model.Constraint(model.arcs)
+    def separation(m: Any, a: str, b: str) -> Any:
+        return m.distance[a, b] >= m.centre[b] - m.centre[a]
+
+    # This only tightens the relaxation.
+    @model.Constraint(model.pairs)
+    def no_overlap(m: Any, a: str, b: str) -> Any:
+        return m.distance[a, b] >= (length[a] + length[b]) / 2 * m.together[a, b]
+
+
+def _add_row_numbering(model: Any, names: tuple[str, ...]) -> None:
+    @model.Constraint(model.facilities, model.rows)
+    def symmetry(m: Any, b: str, r: int) -> Any:
+        if r == 1:
+            return pyo.Constraint.Skip
+        return m.in_row[b, r] <= sum(m.in_row[a, r - 1] for a in names[: names.index(b)])
+
+
+def _load(model: Any, problem: MultiRow, layout: Layout) -> None:
+    rows = list(layout.indices)
+    if model.component("symmetry") is not None and model.symmetry.active:
+        rows = sorted(filter(None, rows), key=min)
+    elif len(rows) > len(model.rows):
+        rows = list(filter(None, rows))
+    row = {problem.names[i]: r for r, members in enumerate(rows, 1) for i in members}
+    place = {name: k for k, name in enumerate(layout.order)}
+    x = layout.centres
+    set_values(model.in_row, lambda a, r: row[a] == r)
+    set_values(model.before, lambda a, b: row[a] == row[b] and place[a] < place[b])
+    set_values(model.centre, x)
+    set_values(model.span, lambda a, b: abs(x[a] - x[b]))
+
+
+def _read(model: Any, problem: MultiRow) -> Layout:
+    names = problem.names
+    predecessors = [sum(model.before[a, b].value for a in names if a != b) for b in names]
+    rows: list[list[int]] = [[] for _ in model.rows]
+    for i in sorted(range(problem.n), key=predecessors.__getitem__):
+        rows[max(model.rows, key=lambda r: model.in_row[names[i], r].value) - 1].append(i)
+    return problem.arrange(*rows)

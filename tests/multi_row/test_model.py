@@ -1,0 +1,55 @@
+"""The Pyomo model of several rows."""
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import rowlayout as rl
+from rowlayout.models import extract_layout, load_layout, multi_row_model, solve_model, write_model
+from support import random_data
+from support.multi_row import optimum, problems, random_rows
+
+
+@settings(max_examples=12)
+@given(problems(max_n=5, max_rows=3))
+def test_mip_agrees_with_brute_force(problem):
+    result = rl.solve(problem, "mip", warm_start=False, threads=1)
+    assert result.cost == pytest.approx(optimum(problem), abs=1e-9)
+    assert result.lower_bound == pytest.approx(result.cost, rel=1e-5, abs=1e-5)
+
+
+@given(problems(), st.integers(0, 10**6), st.booleans())
+def test_any_layout_is_a_feasible_start_at_its_cost(problem, seed, break_symmetry):
+    rows = random_rows(problem, np.random.default_rng(seed))
+    layout = problem.arrange(*[[]] * (problem.rows - len(rows)), *rows)
+    model = multi_row_model(problem, break_symmetry=break_symmetry)
+    load_layout(model, layout)
+    for constraint in model.component_data_objects(pyo.Constraint):
+        assert min(constraint.lslack(), constraint.uslack()) >= -1e-9, constraint.name
+    assert pyo.value(model.cost) == pytest.approx(problem.cost(layout))
+    assert extract_layout(model).centres == layout.centres
+
+
+def test_a_user_can_add_constraints():
+    model = multi_row_model(rl.MultiRow(*random_data(4), rows=2))
+    model.wish = pyo.Constraint(expr=model.in_row["1", 2] + model.before["3", "1"] == 2)
+    row = solve_model(model).layout.rows[1]
+    assert row.index("3") < row.index("1")
+
+
+def test_an_exported_model_has_the_same_optimum(tmp_path):
+    problem = rl.MultiRow(*random_data(4, numbers="decimal"), rows=2)
+    write_model(multi_row_model(problem), tmp_path / "rows.mps")
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(tmp_path / "rows.mps"))
+    highs.run()
+    assert highs.getObjectiveValue() == pytest.approx(optimum(problem))
+
+
+def test_other_problems_are_refused():
+    with pytest.raises(rl.InputError, match="takes a MultiRow"):
+        multi_row_model(rl.SingleRow(*random_data(3)))
