@@ -1,6 +1,6 @@
-"""Show what a layout costs, which flows cost most, and each constraint that it breaks.
+"""Show what a layout costs, and which flows cost most.
 
-The exit code is 1 if it breaks any.
+Each constraint that it breaks is listed, and the exit code is then 1.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Write a method's model as an MPS or LP file, for another solver.
 
-The model has no symmetry breaking, so it stays right when constraints are added.
+It has no symmetry breaking, so it stays right when constraints are added.
 """
 
 import argparse
@@ -9,6 +9,7 @@ from rowlayout.cli.instance import add_instance_arguments, instance_files, read_
 from rowlayout.cli.outputs import check_outputs
 from rowlayout.cli.streams import ExitCode, tell
 from rowlayout.hybrid.table import choose
+from rowlayout.reports.files import checked_suffix
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from rowlayout.models.export import write_model
 
+    checked_suffix(args.output, (".mps", ".lp"))
     check_outputs([args.output], instance_files(args))
     problem = read_instance(args)
     model = choose(problem, "export", args.method).build_model(problem, break_symmetry=False)

@@ -11,7 +11,7 @@ import importlib
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from rowlayout.cli.streams import ExitCode, tell
 from rowlayout.problems.errors import InputError, InputWarning
@@ -34,7 +34,7 @@ examples:
   rowlayout solve --help
 
 exit codes:
-  0 done; 1 infeasible, no layout found, or not verified; 2 bad input; 130 interrupted"""
+  0 done, 1 infeasible or not verified, 2 bad input, 130 interrupted"""
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -62,7 +62,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def build_parser(command: str | None) -> argparse.ArgumentParser:
     """A parser that lists every command, and knows the arguments of one."""
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="rowlayout",
         description="Arrange facilities in rows or round a loop so that material travels least,\n"
         "and prove how good the answer is.",
@@ -85,6 +85,12 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     return parser
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        """Say what is wrong, without ten lines of usage to bury it."""
+        self.exit(ExitCode.BAD_INPUT, f"rowlayout: error: {message}; see `{self.prog} --help`\n")
 
 
 class _Version(argparse.Action):

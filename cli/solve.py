@@ -1,7 +1,7 @@
 """Find the best layout, and prove how good it is.
 
-The run ends at a proof or at the time limit. Ctrl-C ends it early, and the best layout so far
-is still printed and saved.
+The run ends at a proof or at the time limit. Ctrl-C ends it early, and
+the best layout so far is still printed and saved.
 """
 
 import argparse

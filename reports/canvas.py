@@ -4,6 +4,7 @@ Drawings are planned in points, the unit of text, so that they can tell which na
 """
 
 import textwrap
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
@@ -16,6 +17,9 @@ from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.base import Problem
 from rowlayout.problems.wording import counted, number
 from rowlayout.reports.tables import distinct_flows, largest_cells
+
+Style = dict[str, Any]
+"""Keywords for a matplotlib artist."""
 
 INK, FAINT = "#1c2733", "#6b7785"
 FILL, EDGE, FLOOR = "#dbe9f6", "#35618f", "#eceef1"
@@ -52,7 +56,7 @@ def heavy_flows(problem: Problem) -> tuple[list[Flow], str]:
         Flow(*cell, amount, max(0.7, thickest * share), 0.4 + 0.35 * share)
         for cell, amount, share in zip(cells, amounts, amounts / amounts[-1], strict=True)
     ]
-    total = np.count_nonzero(matrix)
+    total = int(np.count_nonzero(matrix))
     which = f"the {len(cells)} heaviest of {total} flows"
     if total == len(cells):
         which = counted(total, "flow")
@@ -72,7 +76,7 @@ def label_amounts(ax: Axes, flows: list[Flow], points: list[Floats], x_scale: fl
         for share in (0.5, 0.4, 0.6, 0.3, 0.7):
             point = line[int(share * len(line))]
             if not (abs(taken - point) < room).all(axis=1).any():
-                write(ax, *point, text, 7, color=FLOW_INK, bbox=backdrop(1.0))
+                write(ax, point, text, 7, color=FLOW_INK, bbox=backdrop(1.0))
                 taken = np.vstack([taken, point])
                 break
 
@@ -91,18 +95,19 @@ def font_families() -> list[str]:
     return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
-def plain_text() -> dict[str, Any]:
+def plain_text() -> Style:
     """The properties that keep a name such as $x$ from being typeset."""
     return {"parse_math": False, "usetex": False, "family": font_families()}
 
 
-def write(ax: Axes, x: float, y: float, text: str, size: float, **style: Any) -> None:
+def write(ax: Axes, point: Iterable[float], text: str, size: float, **style: Any) -> None:
     """Put a user's text at a point, centred unless ``style`` says otherwise."""
     defaults = {"ha": "center", "va": "center", "color": INK, "zorder": 5, **plain_text()}
+    x, y = point
     ax.text(x, y, text, size=size, **defaults | style)
 
 
-def backdrop(alpha: float) -> dict[str, Any]:
+def backdrop(alpha: float) -> Style:
     """A white ground for text that lines pass behind."""
     return {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": alpha}
 

@@ -16,7 +16,7 @@ from rowlayout.reports import canvas
 
 _LANE = 12.0
 _MOST_NAMED_LANES = 40
-_BLOCKED = {"facecolor": "#f6d5d1", "edgecolor": canvas.FORBIDDEN, "hatch": "xxxx"}
+_BLOCKED: canvas.Style = {"facecolor": "#f6d5d1", "edgecolor": canvas.FORBIDDEN, "hatch": "xxxx"}
 _FORBIDDEN_END = "#ee8f80"
 
 
@@ -46,7 +46,7 @@ def draw_floor(ax: Axes, problem: Generalized, layout: Layout, top: float, heigh
             legend.append(Patch(facecolor=_FORBIDDEN_END, label="may not end here"))
         legend.append(Line2D([], [], color=canvas.INK, marker="o", ms=3.5, label="stands here"))
     if max(layout.ends.values()) > problem.floor_length + problem.tolerance:
-        wall = {"color": canvas.FORBIDDEN, "zorder": 6, "label": "end of the floor"}
+        wall: canvas.Style = {"color": canvas.FORBIDDEN, "zorder": 6, "label": "end of the floor"}
         legend += ax.plot([problem.floor_length] * 2, [top - 6, top + height + 6], **wall)
     if legend:
         ax.legend(
@@ -75,7 +75,7 @@ def draw_spot_costs(ax: Axes, problem: Generalized, layout: Layout, top: float) 
     lanes = [i for i in layout.permutation if costs[i].any()] or list(layout.permutation)
     lane = _LANE if len(lanes) <= _MOST_NAMED_LANES else 300 / len(lanes)
     title = "Construction: a lane for each facility, shaded by the cost of ending at each point"
-    canvas.write(ax, 0, top + 14, title, canvas.SMALL, ha="left", color=canvas.FAINT)
+    canvas.write(ax, (0, top + 14), title, canvas.SMALL, ha="left", color=canvas.FAINT)
     top += 24
     bottom = top + lane * len(lanes)
 

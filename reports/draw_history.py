@@ -20,8 +20,9 @@ def draw(ax: Axes, result: Result) -> None:
     ):
         if np.isfinite(values[-1]):
             label += f", finally {number(values[-1])}"
-            line = {"color": colour, "label": label, "marker": "o", "markevery": [-1], "ms": 4}
-            ax.step(seconds, values, where="post", **line)
+            ax.step(
+                seconds, values, "o-", where="post", c=colour, label=label, markevery=[-1], ms=4
+            )
     ax.fill_between(seconds, bounds, costs, step="post", color=canvas.FLOOR, zorder=0)
 
     first = seconds[np.isfinite(costs).argmax()]

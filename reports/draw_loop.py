@@ -29,18 +29,22 @@ def natural_width(problem: Problem, layout: Layout) -> float:
     return max(440.0, 2 * float(radius + _LEADER + _longest_name(problem) + 4))
 
 
-def draw(ax: Axes, problem: Problem, layout: Layout, width: float) -> tuple[float, str]:
-    """Draw the loop on ``width`` points. Return the height used, and a caption."""
-    room = min(_longest_name(problem), 0.26 * width)
-    radius = max(width / 2 - room - _LEADER - 4, 3 * _RING)
+def draw(
+    ax: Axes, problem: Problem, layout: Layout, width: float, height: float
+) -> tuple[float, str]:
+    """Draw the loop within so many points. Return the height used, and a caption."""
+    level = problem.n <= _MOST_LEVEL_NAMES
+    room = min(_longest_name(problem), 0.26 * (width if level else min(width, height)))
+    room_above = 2 * SMALL if level else room + 4
+    radius = max(min(width / 2 - room - 4, height / 2 - room_above) - _LEADER, 3 * _RING)
+    height = 2 * (radius + _LEADER + room_above)
     angles = 2 * np.pi * layout.x / problem.total_length
     flows, caption = canvas.heavy_flows(problem)
     _draw_ring(ax, problem, angles, radius)
     _draw_chords(ax, flows, angles, radius - _RING - _TRACK)
 
-    named, height = layout.permutation, width
-    if problem.n <= _MOST_LEVEL_NAMES:
-        height = 2 * (radius + _LEADER + 2 * SMALL)
+    named = layout.permutation
+    if level:
         _draw_level_names(ax, problem, named, angles, radius, room)
     else:
         most = int(2 * np.pi * (radius + _LEADER) / (SMALL * LINE))
@@ -48,7 +52,7 @@ def draw(ax: Axes, problem: Problem, layout: Layout, width: float) -> tuple[floa
         _draw_radial_names(ax, problem, named, angles, radius, room)
     ax.set(xlim=(-width / 2, width / 2), ylim=(-height / 2, height / 2), aspect="equal")
     ax.set_axis_off()
-    caption += "\nMaterial travels clockwise. The top of the ring is position 0."
+    caption += "\nMaterial travels clockwise. Distances start at the top."
     return height, caption + canvas.omitted_names(problem.n - len(named))
 
 
@@ -68,12 +72,13 @@ def _draw_ring(ax: Axes, problem: Problem, angles: Floats, radius: float) -> Non
         Wedge((0, 0), radius, middle - half, middle + half, width=_RING)
         for middle, half in zip(middles, halves, strict=True)
     ]
-    style = {"facecolor": canvas.FILL, "edgecolor": canvas.EDGE, "zorder": 3, "gid": "facilities"}
-    ax.add_collection(PatchCollection(wedges, linewidth=min(0.9, 150 / problem.n), **style))
+    ring = PatchCollection(wedges, facecolor=canvas.FILL, edgecolor=canvas.EDGE, gid="facilities")
+    ring.set(linewidth=min(0.9, 150 / problem.n), zorder=3)
+    ax.add_collection(ring)
 
     ax.add_patch(Wedge((0, 0), radius - _RING, 0, 360, width=_TRACK, color=_TRACK_FILL, lw=0))
     track = radius - _RING - _TRACK / 2
-    for angle in np.pi * (np.arange(24) + 0.5) / 12:
+    for angle in np.linspace(0, 2 * np.pi, round(track / 7), endpoint=False):
         tip, behind = _at(angle + 4 / track, track), _at(angle - 4 / track, track)
         _draw_arrowhead(ax, tip, behind, 8, canvas.EDGE, zorder=4)
 
@@ -117,8 +122,8 @@ def _draw_level_names(
             x = side * math.sqrt(max(reach**2 - y**2, 0))
             x = side * max(abs(x), abs(radius * math.sin(angles[i])), 2)
             name = canvas.shortened(problem.names[i], room)
-            canvas.write(ax, x + 2 * side, y, name, SMALL, ha="left" if side == 1 else "right")
-            leaders.append([_at(angles[i], radius), (x, y)])
+            canvas.write(ax, (x + 2 * side, y), name, SMALL, ha="left" if side == 1 else "right")
+            leaders.append([_at(angles[i], radius), np.array([x, y])])
     ax.add_collection(LineCollection(leaders, colors=canvas.FAINT, linewidths=0.5))
 
 
@@ -133,11 +138,11 @@ def _draw_radial_names(
     for i, angle in zip(named, places, strict=True):
         name = canvas.shortened(problem.names[i], room)
         if level:
-            canvas.write(ax, *_at(angle, reach + size / 2), name, SMALL)
+            canvas.write(ax, _at(angle, reach + size / 2), name, SMALL)
         else:
             turn, side = (90, "left") if angle <= np.pi else (270, "right")
             style = {"rotation": turn - math.degrees(angle), "rotation_mode": "anchor", "ha": side}
-            canvas.write(ax, *_at(angle, reach + 2), name, SMALL, **style)
+            canvas.write(ax, _at(angle, reach + 2), name, SMALL, **style)
         start = [_at(angles[i], radius), _at(angles[i], radius + 3)]
         leaders.append([*start, _at(angle, reach - 3), _at(angle, reach)])
     ax.add_collection(LineCollection(leaders, colors=canvas.FAINT, linewidths=0.5))

@@ -114,7 +114,7 @@ def _draw_names(
         callouts = _upright_callouts(problem, named, layout.x * scale, width)
 
     for i, (text, size, rotation) in inside.items():
-        canvas.write(ax, layout.x[i], top + _BOX / 2, text, size, rotation=rotation)
+        canvas.write(ax, (layout.x[i], top + _BOX / 2), text, size, rotation=rotation)
     _draw_callouts(ax, callouts, layout.x, top + _BOX, scale)
     return callouts.depth, len(outside) - len(callouts.texts)
 
@@ -166,7 +166,7 @@ def _draw_callouts(ax: Axes, callouts: _Callouts, x: Floats, top: float, scale: 
     style = {"va": "top", "rotation": callouts.rotation, "bbox": canvas.backdrop(0.8)}
     leaders, foot = [], top + _LEADER - 2
     for (i, text), place in zip(callouts.texts.items(), callouts.places / scale, strict=True):
-        canvas.write(ax, place, top + _LEADER, text, SMALL, **style)
+        canvas.write(ax, (place, top + _LEADER), text, SMALL, **style)
         leaders.append([(x[i], top), (x[i], top + 3), (place, foot - 3), (place, foot)])
     ax.add_collection(LineCollection(leaders, colors=canvas.FAINT, linewidths=0.5, zorder=4))
 

@@ -3,9 +3,10 @@
 import re
 import threading
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import matplotlib
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
@@ -28,10 +29,8 @@ _saving = threading.Lock()
 
 def layout_on(ax: Axes, result: Result, layout: Layout) -> None:
     """Draw a layout at the size that the user's axes have."""
-    width, height = ax.bbox.size * _POINTS / ax.figure.dpi
-    if result.problem.kind == "circular":
-        width = min(width, height)
-    _draw(ax, result, layout, headline(result), width, [layout])
+    space = np.multiply(ax.bbox.size, _POINTS / ax.figure.dpi)
+    _draw(ax, result, layout, headline(result), space, [layout])
 
 
 def layout_page(figure: Figure, result: Result, panels: Sequence[tuple[Layout, str]]) -> None:
@@ -42,7 +41,8 @@ def layout_page(figure: Figure, result: Result, panels: Sequence[tuple[Layout, s
     sizes = {}
     for layout, title in panels:
         ax = figure.add_axes((0, 0, 1, 1))
-        sizes[ax] = width, min(_draw(ax, result, layout, title, width, layouts), _TALLEST)
+        height = _draw(ax, result, layout, title, (width, _TALLEST), layouts)
+        sizes[ax] = width, min(height, _TALLEST)
     _fit_page(figure, sizes, across=drawing is draw_loop)
 
 
@@ -72,11 +72,17 @@ def headline(result: Result) -> str:
 
 
 def _draw(
-    ax: Axes, result: Result, layout: Layout, title: str, width: float, others: Sequence[Layout]
+    ax: Axes,
+    result: Result,
+    layout: Layout,
+    title: str,
+    space: Iterable[float],
+    others: Sequence[Layout],
 ) -> float:
-    problem = result.problem
+    """Draw in a space of so many points across and down, and return the height that it needs."""
+    problem, (width, height) = result.problem, space
     if problem.kind == "circular":
-        height, caption = draw_loop.draw(ax, problem, layout, width)
+        height, caption = draw_loop.draw(ax, problem, layout, width, height)
     else:
         height, caption = draw_rows.draw(ax, problem, layout, width, extent(problem, *others))
     _add_title(ax, title, caption)
@@ -86,7 +92,11 @@ def _draw(
 def _add_title(ax: Axes, title: str, caption: str) -> None:
     pad = 12 + 10 * len(caption.splitlines())
     ax.set_title(title, loc="left", size=11, weight="bold", color=canvas.INK, pad=pad)
-    place = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "bottom"}
+    place: canvas.Style = {
+        "xycoords": "axes fraction",
+        "textcoords": "offset points",
+        "va": "bottom",
+    }
     ax.annotate(caption, (0, 1), (0, 5), size=canvas.SMALL, color=canvas.FAINT, **place)
 
 
@@ -94,7 +104,8 @@ def _fit_page(figure: Figure, sizes: dict[Axes, tuple[float, float]], across: bo
     """Give each axes its size in points, one after another, and trim the page to them."""
     figure.set_layout_engine("none")
     page = figure.get_size_inches() * _POINTS
-    placed, inked = [], []
+    placed: list[Bbox] = []
+    inked: list[Bbox] = []
     for ax, (width, height) in sizes.items():
         ax.set_position((0, -height / page[1], width / page[0], height / page[1]))
         ink = Bbox((ax.get_tightbbox() or ax.bbox).get_points() * _POINTS / figure.dpi)
@@ -105,15 +116,15 @@ def _fit_page(figure: Figure, sizes: dict[Axes, tuple[float, float]], across: bo
         placed.append(Bbox.from_bounds(0, -height, width, height).translated(*shift))
         inked.append(ink.translated(*shift))
     whole = Bbox.union(inked).padded(_MARGIN)
-    figure.set_size_inches(*whole.size / _POINTS)
+    figure.set_size_inches(whole.width / _POINTS, whole.height / _POINTS)
     for ax, box in zip(sizes, placed, strict=True):
         ax.set_position(Bbox((box.get_points() - whole.p0) / whole.size))
 
 
 def save_page(path: PathLike, fill: Callable[[Figure], None]) -> None:
     """Write the figure that ``fill`` draws. Names stay text in SVG and PDF, to search and edit."""
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "rowlayout", "pdf.fonttype": 42}
-    with _saving, matplotlib.rc_context(settings), warnings.catch_warnings(record=True) as caught:
+    real_text = matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42})
+    with _saving, real_text, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure = Figure()
         fill(figure)

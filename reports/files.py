@@ -58,7 +58,7 @@ def as_json(result: Result) -> str:
 
 def _record(result: Result) -> dict[str, Any]:
     problem, layout, before = result.problem, result.layout, result.start_cost
-    parts = cost_parts(result) or {"transport": result.cost, "construction": layout and 0.0}
+    parts = cost_parts(result)
     record = {
         "format": FORMAT,
         "problem": problem.kind,
@@ -74,8 +74,8 @@ def _record(result: Result) -> dict[str, Any]:
         "message": result.message,
         "reading": problem.reading,
         "clearance": problem.clearance,
-        "transport_cost": parts["transport"],
-        "construction_cost": parts["construction"],
+        "transport_cost": parts.get("transport", result.cost),
+        "construction_cost": parts.get("construction", 0.0 if layout else None),
         "start_cost": before,
         "saving": None if before is None or result.cost is None else before - result.cost,
     }

@@ -22,6 +22,7 @@ def plot(result: Result, ax: "Axes | None" = None) -> "Axes":
     ----------
     ax
         The axes to draw on. By default a new figure is made, of the size that the names need.
+        On small axes, long names are shortened or crowded.
 
     Raises
     ------

@@ -23,8 +23,7 @@ class Place(NamedTuple):
 class FlowCost(NamedTuple):
     """What one flow costs in a layout, and in the layout that the run started from."""
 
-    source: str
-    target: str
+    route: str
     flow: float
     distance: float
     cost: float
@@ -48,12 +47,13 @@ def costliest_flows(
     """The flows that cost most in either layout, costliest first."""
     costs = _once_each(problem, problem.pair_costs(layout))
     before = None if start is None else _once_each(problem, problem.pair_costs(start))
-    table = []
+    link, table = "->" if is_directed(problem) else "<->", []
     for i, j in largest_cells(costs if before is None else np.maximum(costs, before), count):
         flow = problem.flows[i, j]
         now = _tidy(costs[i, j] / flow), _tidy(costs[i, j])
         then = (None, None) if before is None else (_tidy(before[i, j] / flow), _tidy(before[i, j]))
-        table.append(FlowCost(problem.names[i], problem.names[j], _tidy(flow), *now, *then))
+        route = f"{problem.names[i]} {link} {problem.names[j]}"
+        table.append(FlowCost(route, _tidy(flow), *now, *then))
     return table
 
 
@@ -67,12 +67,15 @@ def is_directed(problem: Problem) -> bool:
 
 
 def largest_cells(matrix: Floats, count: int) -> list[tuple[int, int]]:
-    """The places of at most ``count`` positive cells, largest first, and ties in reading order."""
+    """The places of at most ``count`` positive cells, largest first."""
     values = matrix.ravel()
     least = np.partition(values, -count)[-count] if count < len(values) else 0
     above = np.flatnonzero(values > least)
-    tied = np.flatnonzero(values == least)[: count - len(above) if least > 0 else 0]
-    cells = [*above[np.argsort(-values[above], kind="stable")], *tied]
+    cells = list(above[np.argsort(-values[above], kind="stable")])
+    if least > 0:
+        # The first of many ties would all belong to the same few facilities.
+        tied = np.flatnonzero(values == least)
+        cells += list(tied[np.linspace(0, len(tied) - 1, count - len(above)).astype(int)])
     return [divmod(int(cell), len(matrix)) for cell in cells]
 
 

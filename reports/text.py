@@ -4,7 +4,7 @@ from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.result import EVALUATION, Result
 from rowlayout.problems.wording import aligned, number
-from rowlayout.reports.tables import costliest_flows, is_directed, places
+from rowlayout.reports.tables import costliest_flows, places
 
 # A longer table would push the summary off the screen, and without gaps the order says it all.
 _MOST_PLACES = 30
@@ -36,12 +36,8 @@ def _flows(result: Result, layout: Layout) -> str:
     flows = costliest_flows(result.problem, layout, result.start, _MOST_FLOWS)
     if not flows:
         return ""
-    link = "->" if is_directed(result.problem) else "<->"
     header = ["Costliest flows", "Flow", "Distance", "Cost"]
     if result.start:
         header += ["Distance at start", "Cost at start"]
-    rows = [
-        [f"{flow.source} {link} {flow.target}", *map(number, flow[2 : len(header) + 1])]
-        for flow in flows
-    ]
+    rows = [[flow.route, *map(number, flow[1:])][: len(header)] for flow in flows]
     return aligned([header, *rows], right=range(1, len(header)))

@@ -23,7 +23,8 @@ def write_workbook(result: Result, path: Path) -> None:
 
     _add_sheet(book, "Summary", ("fact", "value"), _summary(result))
 
-    header = ["from", "to", "flow", "distance", "cost"]
+    # Columns named from and to would let this sheet be mistaken for an instance.
+    header = ["route", "flow", "distance", "cost"]
     if result.start:
         header += ["distance at start", "cost at start"]
     flows = costliest_flows(result.problem, result.layout, result.start, _MOST_FLOWS)

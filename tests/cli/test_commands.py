@@ -1,4 +1,5 @@
 import json
+import re
 import warnings
 from importlib.metadata import version
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from rowlayout.cli.main import COMMANDS
 from rowlayout.hybrid.table import KINDS, methods_for
+from support import ROOT
 from support.shop import AWKWARD_NAMES, FLOOR, INSTANCE, NAMES, OPTIMUM, TODAY, TODAY_COST
 
 
@@ -154,6 +156,13 @@ def test_every_command_has_help(cli, command):
     ran = cli(command, "--help")
     assert ran.code == 0
     assert ran.out.startswith(f"usage: rowlayout {command}")
+
+
+@pytest.mark.parametrize("command", ["solve", "bound", "evaluate", "export", "methods"])
+def test_every_option_is_in_the_manual(cli, command):
+    manual = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+    flag = re.compile(r"--[a-z-]+")
+    assert set(flag.findall(cli(command, "--help").out)) <= set(flag.findall(manual))
 
 
 def test_version(cli):

@@ -32,7 +32,7 @@ def test_help_imports_nothing_heavy():
     words = [sys.executable, "-X", "importtime", *COMMAND[1:], "solve", "--help"]
     log = subprocess.run(words, capture_output=True, text=True, check=True).stderr
     imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
-    assert "numpy" in imported
+    assert "rowlayout.cli.results" in imported
     heavy = {"numba", "scipy", "pyomo", "highspy", "networkx", "matplotlib", "openpyxl", "rich"}
     assert not imported & heavy
 

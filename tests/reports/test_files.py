@@ -110,3 +110,11 @@ def test_a_failed_write_leaves_the_old_file_whole(tmp_path, monkeypatch):
     with pytest.raises(rl.InputError, match=r"result\.xlsx: cannot write: No space"):
         rl.save(result_of(shop(), NAMES), path)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.filterwarnings("ignore::rowlayout.InputWarning")
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_a_result_is_never_mistaken_for_an_instance(suffix, tmp_path):
+    rl.save(result_of(shop(), NAMES), path := tmp_path / f"result{suffix}")
+    with pytest.raises(rl.InputError):
+        rl.read(path)

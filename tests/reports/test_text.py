@@ -103,7 +103,8 @@ def test_the_costs_of_all_flows_add_up_and_come_costliest_first(kind):
     assert costs == sorted(costs, reverse=True)
     assert costliest_flows(problem, layout, None, 4) == flows[:4]
     for flow in flows:
-        ahead = layout.centres[flow.target] - layout.centres[flow.source]
+        source, _, target = flow.route.split()
+        ahead = layout.centres[target] - layout.centres[source]
         distance = ahead % problem.total_length if kind is rl.Circular else abs(ahead)
         assert flow.distance == pytest.approx(distance)
 
