@@ -109,7 +109,7 @@ class _Pool:
         """Rebuild from the sketch, and then from each result for as long as that gains."""
         rng, rows, choices = self._rng, self._rows, min(12 + self._model.rows, 40)
         while True:
-            smoothing, crowding = rng.uniform(0.15, 0.5), rng.uniform(1, 5)
+            smoothing, crowding = rng.uniform(0.1, 0.35), rng.uniform(1, 5)
             order = yield from rebuild(self._model, sketch, width, choices, smoothing, crowding)
             moves.load(rows, self._problem.deal(order))
             yield from self._settle(reach=1.5)
