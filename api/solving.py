@@ -5,10 +5,11 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from rowlayout.hybrid.cluster import spread_seeds
 from rowlayout.hybrid.table import choose
 from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.budget import Budget
-from rowlayout.problems.errors import InputWarning
+from rowlayout.problems.errors import InputError, InputWarning
 from rowlayout.problems.result import Progress, Result
 from rowlayout.problems.run import Run
 from rowlayout.problems.threads import supervised
@@ -26,6 +27,8 @@ def solve(
     gap: float = 0.0,
     certificate: bool = False,
     progress: Callable[[Progress], object] | None = None,
+    scheduler: str | None = None,
+    seeds: int | None = None,
     **options: Any,
 ) -> Result:
     """Find the best layout that the method can, and a bound on how good it is.
@@ -50,6 +53,10 @@ def solve(
         Use a method that leaves a proof in ``result.certificate``.
     progress
         Called with a `Progress` at each improvement, stage and note. Return True to stop.
+    scheduler
+        The address of a Dask scheduler, on whose workers the method runs with several seeds.
+    seeds
+        How many seeds to run there, from ``seed`` on. One for each worker thread by default.
     **options
         Options of the method itself.
 
@@ -60,11 +67,16 @@ def solve(
     """
     run = Run(problem, Budget(time_limit, iterations, gap, seed, threads), method, progress)
     chosen = choose(problem, "solve", method, certificate)
+    if seeds is not None and scheduler is None:
+        raise InputError("several seeds need a scheduler; on one machine a search uses all cores")
     run.certify = certificate
     with supervised(run):
         if start is not None:
             _start_from(run, start)
-        chosen(run, **options)
+        if scheduler is None:
+            chosen(run, **options)
+        else:
+            spread_seeds(run, scheduler, seeds, options)
     return run.result()
 
 

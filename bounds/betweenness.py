@@ -17,7 +17,7 @@ from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
 
-_VIOLATION = 1e-5
+_VIOLATION = 1e-4
 _SIGNS = np.array([1, 1, -1, 1, -1, 1, -1])
 
 Family = tuple[tuple[int, ...], int]
@@ -37,6 +37,10 @@ def lp_bound(run: Run[SingleRow]) -> None:
 
     cost = problem.lengths[middle] * problem.flows[left, right]
     lp = LinearRelaxation(run, cost.ravel(), problem.least_cost)
+    # These programs are so degenerate that starting the interior point method afresh beats
+    # the warm simplex, and a central optimum draws better cuts than a vertex.
+    lp.highs.setOptionValue("solver", "ipx")
+    lp.highs.setOptionValue("run_crossover", "off")
     lp.add_rows(triples, 1, 1, 1)
     reached = -np.inf
     while not run.done:

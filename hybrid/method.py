@@ -3,13 +3,23 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from numbers import Integral, Real
 from pkgutil import resolve_name
+from types import NoneType, UnionType
 from typing import Any
 
 from rowlayout.problems.arrays import MAX_FACILITIES
 from rowlayout.problems.base import Problem
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.run import Run
+
+_PLAIN: dict[Any, tuple[type, str]] = {
+    bool: (bool, "true or false"),
+    int: (Integral, "a whole number"),
+    float: (Real, "a number"),
+    str: (str, "text"),
+    NoneType: (NoneType, "none"),
+}
 
 
 @dataclass(frozen=True)
@@ -56,14 +66,24 @@ class Method:
         function = (
             resolve_name(f"rowlayout.{self.function}") if self.function else self._solve_model
         )
-        known = list(inspect.signature(function).parameters)[1:]
-        known += ["warm_start"] if self.warm_up else []
-        for option in options.keys() - known:
-            others = f"its options are {', '.join(known)}" if known else "it has none"
-            raise InputError(f"method {self.name} has no option {option!r}; {others}")
+        _, *parameters = inspect.signature(function).parameters.values()
+        known = {parameter.name: parameter.annotation for parameter in parameters}
+        self._check_options(options, known | ({"warm_start": bool} if self.warm_up else {}))
         if options.pop("warm_start", True) and self.warm_up:
             self.warm_up(run)
         function(run.stage(self.name), **options)
+
+    def _check_options(self, options: dict[str, Any], known: dict[str, Any]) -> None:
+        """Check names and plain types. A method checks the ranges of its own options."""
+        for option, value in options.items():
+            if option not in known:
+                others = f"its options are {', '.join(known)}" if known else "it has none"
+                raise InputError(f"method {self.name} has no option {option!r}; {others}")
+            annotation = known[option]
+            kinds = annotation.__args__ if isinstance(annotation, UnionType) else (annotation,)
+            if all(kind in _PLAIN and not isinstance(value, _PLAIN[kind][0]) for kind in kinds):
+                wanted = " or ".join(_PLAIN[kind][1] for kind in kinds)
+                raise InputError(f"option {option} of {self.name} must be {wanted}, not {value!r}")
 
     def _solve_model(self, run: Run[Any]) -> None:
         from rowlayout.models.runner import run_model

@@ -136,6 +136,11 @@ class Run(Generic[P]):
             self.budget.gap * abs(record.cost)
         )
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the run was told to stop, as opposed to running out of time."""
+        return self._signals.stopped
+
     def stop(self) -> None:
         """End this run, with its stages and side runs."""
         self._signals.stopped = True

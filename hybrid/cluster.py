@@ -1,0 +1,151 @@
+"""Running the seeds of one search on a Dask cluster."""
+
+import secrets
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import Any
+
+from rowlayout.hybrid.table import choose
+from rowlayout.problems.base import Problem
+from rowlayout.problems.budget import Budget, require_whole
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.result import Result
+from rowlayout.problems.run import Run
+
+Finding = dict[str, Any]
+
+_CONNECT_SECONDS = 10
+_REPORT_SECONDS = 0.2
+_GRACE_SECONDS = 0.6
+
+
+@contextmanager
+def connect(address: str) -> Iterator[Any]:
+    """A client of the scheduler at ``address``, which has at least one worker."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install rowlayout with [cluster]") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=_CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+        yield client
+
+
+def spread_seeds(run: Run[Any], address: str, seeds: int | None, options: dict[str, Any]) -> None:
+    """Run the run's method once for each seed, side by side, and keep the best of all."""
+    if seeds is not None:
+        require_whole("the number of seeds", seeds, least=1, most=10_000)
+    if run.certify or "checkpoint" in options:
+        raise InputError("a run on a cluster gives no certificate and keeps no checkpoint")
+    with connect(address) as client:
+        from distributed import Event, Queue
+
+        slots = sum(client.nthreads().values())
+        seeds = seeds or slots
+        if seeds > slots and run.iterations is None:
+            raise InputError(
+                f"{seeds} seeds cannot share one time limit on {slots} worker threads: "
+                "ask for fewer, or set the iterations"
+            )
+        run.note(f"Running {seeds} seeds on {slots} worker threads.")
+        channel = f"rowlayout-{secrets.token_hex(8)}"
+        stop, findings = Event(channel, client), Queue(channel, client)
+        budget = replace(run.budget, time_limit=run.remaining)
+        task = run.problem, run.name, run.layout, options, channel
+        futures = [
+            client.submit(_search, replace(budget, seed=budget.seed + k), *task, pure=False)
+            for k in range(seeds)
+        ]
+        try:
+            _follow(run, futures, findings, stop)
+        finally:
+            stop.set()
+            findings.close()
+
+        failures = [future.exception() for future in futures if future.status == "error"]
+        for future in futures:
+            if future.status == "finished":
+                _take(run, future.result())
+        if failures and isinstance(failures[0], InputError):
+            raise failures[0]
+        for failure in failures:
+            run.note(f"A seed failed: {failure}")
+
+
+def _follow(run: Run[Any], futures: list[Any], findings: Any, stop: Any) -> None:
+    """Take findings as they come, so that a lost worker or an early end loses nothing."""
+    give_up = None
+    while not all(future.done() for future in futures):
+        for finding in findings.get(batch=True):
+            _take(run, finding)
+        # Workers that are still compiling have nothing yet, and that is outside the time limit.
+        if run.done and (run.layout or run.stopped) and give_up is None:
+            stop.set()
+            give_up = time.monotonic() + _GRACE_SECONDS
+        if give_up is not None and time.monotonic() > give_up:
+            return
+        time.sleep(0.05)
+
+
+def _take(run: Run[Any], finding: Finding) -> None:
+    if finding["rows"] is not None:
+        run.offer(run.problem.layout(finding["rows"], finding["centres"]))
+    if finding["bound"] is not None:
+        run.stage(finding["bound_method"]).prove(finding["bound"])
+    if finding["infeasible"] is not None:
+        run.refute(finding["infeasible"])
+
+
+def _finding(result: Result) -> Finding:
+    return {
+        "rows": result.layout and result.layout.rows,
+        "centres": result.layout and result.layout.centres,
+        "bound": result.lower_bound,
+        "bound_method": result.bound_method,
+        "infeasible": result.message if result.status == "infeasible" else None,
+    }
+
+
+def _search(
+    budget: Budget,
+    problem: Problem,
+    method: str,
+    start: Layout | None,
+    options: dict[str, Any],
+    channel: str,
+) -> Finding:
+    """One seed, on a worker."""
+    from distributed import Event, Queue, get_client
+
+    client, run, finished = get_client(), Run(problem, budget, method), threading.Event()
+    if start is not None:
+        run.offer(run.take_start(start))
+
+    def report() -> None:
+        stop, findings, sent = Event(channel, client), Queue(channel, client), None
+        with suppress(OSError):
+            while not stop.is_set():
+                if finished.wait(_REPORT_SECONDS):
+                    return
+                # With iterations the outcome must not depend on who reports first.
+                if budget.iterations is None and (finding := _finding(run.result())) != sent:
+                    findings.put(sent := finding)
+        run.stop()
+
+    threading.Thread(target=report, daemon=True).start()
+    try:
+        choose(problem, "solve", method)(run, **options)
+    finally:
+        finished.set()
+    return _finding(run.result())

@@ -1,0 +1,93 @@
+"""A real scheduler and two worker processes, on loopback."""
+
+import json
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+import rowlayout as rl
+from rowlayout.cli.main import main
+from rowlayout.hybrid import cluster as cluster_module
+from support import random_data
+
+distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A client, and the worker processes by name."""
+    file, processes = str(tmp_path / "scheduler.json"), {}
+
+    def start(name, *words):
+        command = [sys.executable, "-m", "dask", *words, *LOOPBACK, "--scheduler-file", file]
+        processes[name] = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+
+    try:
+        start("scheduler", "scheduler", "--port", "0")
+        for name in "ab":
+            start(name, "worker", "--nthreads", "1", "--no-nanny", "--name", name)
+        with distributed.Client(scheduler_file=file, timeout=120, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client, processes
+    finally:
+        for process in processes.values():
+            process.kill()
+            process.wait()
+
+
+def test_a_lost_worker_loses_and_doubles_no_run(cluster, tmp_path, capsys):
+    client, processes = cluster
+    rl.write(rl.SingleRow(*random_data(30)), instance := tmp_path / "a.json")
+    words = ["bench", str(instance), "--methods", "search", "--seeds", "12", "--time-limit", "0.3"]
+    words += ["--scheduler", client.scheduler.address, "--output", str(tmp_path)]
+    with ThreadPoolExecutor(1) as pool:
+        campaign = pool.submit(main, words)
+        wait_until(lambda: campaign.done() or len(list(tmp_path.glob("runs/a*"))) >= 2)
+        assert not campaign.done()
+        busy = wait_until(lambda: [worker for worker, jobs in client.processing().items() if jobs])
+        processes[client.scheduler_info()["workers"][busy[0]]["name"]].kill()
+        assert campaign.result() == 0
+
+    assert len(client.nthreads()) == 1
+    records = [json.loads(file.read_text()) for file in tmp_path.glob("runs/*")]
+    assert sorted((r["seed"], r["status"]) for r in records) == [(s, "feasible") for s in range(12)]
+    assert capsys.readouterr().err.count("a.json, search, seed") == 12
+
+
+def test_the_seeds_of_one_search(cluster):
+    address, problem = cluster[0].scheduler.address, rl.SingleRow(*random_data(150))
+    settings = {"method": "search", "threads": 1, "iterations": 2}
+    alone = min((rl.solve(problem, seed=s, **settings) for s in (5, 6, 7)), key=lambda r: r.cost)
+    assert rl.solve(problem, seed=5, seeds=3, scheduler=address, **settings).layout == alone.layout
+
+    endless = {"method": "search", "threads": 1, "time_limit": None, "scheduler": address}
+    stopped = rl.solve(problem, progress=lambda state: state.cost is not None, **endless)
+    assert stopped.cost == problem.cost(stopped.layout)
+    # The workers must be free again, or this would never end.
+    with pytest.raises(rl.InputError, match="no option 'colour'"):
+        rl.solve(problem, colour=1, **endless)
+    with pytest.raises(rl.InputError, match="3 seeds cannot share one time limit on 2"):
+        rl.solve(problem, seeds=3, **endless)
+
+
+def test_a_missing_scheduler_is_explained(monkeypatch):
+    monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.2)
+    with socket.socket() as unused:
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        with pytest.raises(rl.InputError, match="no Dask scheduler answers"):
+            rl.solve(rl.SingleRow(*random_data(5)), scheduler=address)

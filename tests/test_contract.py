@@ -1,0 +1,161 @@
+"""What a result promises, for every method of every problem."""
+
+import os
+import signal
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+
+import numpy as np
+import pytest
+
+import rowlayout as rl
+from rowlayout.hybrid.table import KINDS, methods_for
+from support import assert_valid_bound, random_data
+
+
+def every(task):
+    return pytest.mark.parametrize(
+        ("kind", "method"), [(kind, name) for kind in KINDS for name in methods_for(kind, task)]
+    )
+
+
+@cache
+def problem_of(kind, n):
+    lengths, flows = random_data(n, seed=n, directed=kind == "circular")
+    lengths = np.full(n, 2.0) if kind == "equal" else lengths
+    if kind == "generalized":
+        return rl.Generalized(lengths, flows, floor_length=lengths.sum() + 2, before=[["2", "1"]])
+    return {"multi-row": rl.MultiRow, "circular": rl.Circular}.get(kind, rl.SingleRow)(
+        lengths, flows
+    )
+
+
+@cache
+def best_of(kind, n):
+    result = rl.solve(problem_of(kind, n), "dp")
+    assert result.status == "optimal"
+    return result
+
+
+def largest(kind, method):
+    """An instance that the method takes, but cannot finish quickly."""
+    row = methods_for(kind, "solve")[method]
+    sizes = (70, 40, 26, 22, 18, 15, 12)
+    return next(p for n in sizes if not row.refusal(p := problem_of(kind, n)))
+
+
+@every("solve")
+def test_the_result_is_consistent_and_repeats(kind, method):
+    problem, optimum = problem_of(kind, 5), best_of(kind, 5).cost
+    result, again = (rl.solve(problem, method, seed=3, threads=2, iterations=3) for _ in range(2))
+    assert result.layout == again.layout
+    assert (result.method, result.seed, result.interrupted) == (method, 3, False)
+    assert not problem.violations(result.layout)
+    assert result.cost == problem.cost(result.layout) >= optimum
+    if result.lower_bound is not None:
+        assert_valid_bound(result, optimum)
+    assert (result.status == "optimal") == (result.lower_bound == result.cost)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_search_repeats_where_seeds_matter(kind):
+    problem = problem_of(kind, 150)
+    a, b, other = (rl.solve(problem, "search", seed=s, threads=3, iterations=2) for s in (1, 1, 2))
+    assert a.layout == b.layout != other.layout
+
+
+@every("solve")
+@pytest.mark.parametrize("n", [1, 2])
+def test_the_smallest_instances(kind, method, n):
+    problem = problem_of("single-row" if (kind, n) == ("generalized", 1) else kind, n)
+    if problem.kind != kind:
+        problem = rl.Generalized([2], [[0]], floor_length=3)
+    assert rl.solve(problem, method, iterations=2).cost == rl.solve(problem, "dp").cost
+
+
+@every("solve")
+def test_a_start_is_never_made_worse_even_with_no_time(kind, method):
+    best = best_of(kind, 5)
+    result = rl.solve(best.problem, method, time_limit=0, start=best)
+    assert result.cost == best.cost
+    assert result.start == best.layout
+
+
+@every("solve")
+def test_ctrl_c_keeps_the_best_so_far(kind, method):
+    problem, found = largest(kind, method), threading.Event()
+
+    def progress(state):
+        if state.cost is not None and not found.is_set():
+            found.set()
+            os.kill(os.getpid(), signal.SIGINT)
+
+    result = rl.solve(problem, method, time_limit=None, progress=progress)
+    assert result.interrupted
+    assert result.cost == problem.cost(result.layout)
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+@every("solve")
+def test_the_time_limit_ends_the_run(kind, method):
+    result = rl.solve(problem := largest(kind, method), method, time_limit=0.3)
+    assert result.cost == problem.cost(result.layout)
+    assert result.lower_bound is None or result.lower_bound <= result.cost
+
+
+@every("bound")
+@pytest.mark.parametrize("time_limit", [0, 20])
+def test_a_bound_is_valid(kind, method, time_limit):
+    kind = "equal" if "eigenvalue" in method else kind
+    result = rl.bound(problem_of(kind, 6), method, time_limit=time_limit)
+    assert_valid_bound(result, best_of(kind, 6).cost)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("time_limit", [0, 0.5])
+def test_auto_always_reports_a_gap(kind, time_limit):
+    assert 0 <= rl.solve(problem_of(kind, 70), time_limit=time_limit).gap <= 1
+
+
+def test_two_threads_solve_at_once():
+    jobs = [("single-row", "betweenness"), ("single-row", "sdp"), *((k, "auto") for k in KINDS)] * 2
+    with ThreadPoolExecutor(2) as pool:
+        results = pool.map(lambda job: rl.solve(problem_of(job[0], 6), job[1]), jobs)
+        assert [r.cost for r in results] == [best_of(kind, 6).cost for kind, _ in jobs]
+
+
+def test_ctrl_c_inside_highs_keeps_its_layout():
+    problem, sent = problem_of("single-row", 16), []
+
+    def progress(state):
+        if state.cost is not None and not sent:
+            sent.append(threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)))
+            sent[0].start()
+
+    result = rl.solve(problem, "love-wong", time_limit=None, warm_start=False, progress=progress)
+    assert result.interrupted
+    assert result.lower_bound < result.cost == problem.cost(result.layout)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "serch"}, "Did you mean search"),
+        ({"time_limit": -1}, "time limit"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"seed": -1}, "seed"),
+        ({"threads": 0}, "threads"),
+        ({"iterations": 1.5}, "iterations"),
+        ({"gap": 5}, "0.01 for 1%"),
+        ({"colour": 1}, "no option 'colour'"),
+        ({"start": ["1", "1"]}, "already at position 1"),
+        ({"start": ["1", "2"]}, "leaves out '3'"),
+        ({"method": "search", "patience": "abc"}, "must be a whole number or none"),
+        ({"seeds": 2}, "need a scheduler"),
+        ({"method": "dp", "certificate": True}, "no certificate.*These fit: auto, sdp"),
+    ],
+)
+def test_bad_arguments_are_explained(arguments, message):
+    with pytest.raises(rl.InputError, match=message):
+        rl.solve(problem_of("single-row", 5), **arguments)
