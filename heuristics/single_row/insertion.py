@@ -15,11 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rowlayout.problems.arrays import Floats, Ints, Order
+from rowlayout.problems.base import Problem
 from rowlayout.problems.compiled import kernel
 from rowlayout.problems.single_row import SingleRow
 
 NOISE_OFFSETS = 1 << 12
 _FAST = {"contract", "nnan", "ninf", "nsz"}
+_FAR = 400
+_FLOATS_PER_CACHE_LINE = 8
 
 
 class Row(NamedTuple):
@@ -34,20 +37,25 @@ class Row(NamedTuple):
     tolerance: float  # a smaller gain may be rounding error
 
 
-def new_row(problem: SingleRow, order: Order | None = None) -> Row:
+def new_row(problem: Problem, order: Order | None = None) -> Row:
     """A row of the problem's facilities, by default in the order they were given."""
-    n = problem.n
-    row = Row(
-        flows=np.ascontiguousarray(problem.flows),
-        lengths=problem.lengths,
+    row = blank_row(problem.lengths, problem.flows)
+    place(row, np.arange(problem.n) if order is None else np.array(order, dtype=np.int64))
+    return row
+
+
+def blank_row(lengths: Floats, flows: Floats) -> Row:
+    """A row that has no order until `place` gives it one."""
+    n = len(lengths)
+    return Row(
+        flows=np.ascontiguousarray(flows),
+        lengths=lengths,
         position=np.empty(n, dtype=np.int64),
         order=np.empty(n, dtype=np.int64),
         length=np.empty(n),
         balance=np.empty(n),
-        tolerance=1e-13 * problem.greatest_cost,
+        tolerance=5e-14 * float(flows.sum() * lengths.sum()),
     )
-    place(row, np.arange(n) if order is None else np.array(order, dtype=np.int64))
-    return row
 
 
 def improve(problem: SingleRow, order: Order) -> Ints:
@@ -111,11 +119,23 @@ def move(row: Row, source: int, target: int) -> float:
     return sign * change
 
 
+@kernel(inline="always")
+def _read_ahead(flow: Floats) -> float:
+    total = 0.0
+    for v in range(0, len(flow), _FLOATS_PER_CACHE_LINE):
+        total += flow[np.uint64(v)]
+    return total
+
+
 @kernel(fastmath=_FAST)
 def draw_target(row: Row, source: int, reach: int, temperature: float, noise: Floats) -> int:
     """The position within ``reach`` of the least cost + temperature * noise. A tie stays put."""
     order, length, balance = row.order, row.length, row.balance
     flow, size = row.flows[order[source]], length[source]
+    # Memory delivers a long row much faster in sequence than in the layout's order. No flow is
+    # negative, but the test keeps the compiler from dropping the reads.
+    if reach > _FAR and _read_ahead(flow) < 0:
+        return source
     least = temperature * noise[source] - row.tolerance
     target = source
 

@@ -1,33 +1,125 @@
-"""The default single-row search: repeated annealing on insertions."""
+"""The default single-row search: annealing runs that feed a pool, and draw their starts from it.
 
+A trial anneals a random order from hot, a blend of two members from warm, or one member from
+cooler still. Each thread has a pool of its own, and takes in the others' records.
+"""
+
+import itertools
 import math
+from functools import partial
 
 import numpy as np
 
 from rowlayout.heuristics.loop import Walk, run_walks
-from rowlayout.heuristics.single_row.insertion import anneal, descend, new_noise, new_row, place
+from rowlayout.heuristics.single_row.cooling import Annealer, Landscape
+from rowlayout.heuristics.single_row.insertion import place
+from rowlayout.heuristics.single_row.pacing import Work, in_steps
+from rowlayout.heuristics.single_row.pool import Member, Pool, blend
+from rowlayout.problems.arrays import Ints
+from rowlayout.problems.budget import require_whole
+from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
+
+_POOL_SIZE = 12
+_NICHE = 0.025
+_FRESH_SHARE = 0.05
+_REHEATED_SHARE = 0.2
+_LEAST_TRIALS_PER_POOL = 300
+_PYTHON_WORK_PER_TRIAL = 100_000
 
 
 def search(run: Run[SingleRow], patience: int | None = None) -> None:
     """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
-    problem, n = run.problem, run.problem.n
-    scale = float(problem.lengths.mean() * problem.flows.std() * n**1.5)
-    schedule = np.array_split(scale * np.geomspace(0.15, 0.002, 30), min(30, 1 + n * n // 30_000))
+    if patience is not None:
+        require_whole("patience", patience, least=1)
+    problem = run.problem
+    if not run.done:
+        landscape = Landscape.of(problem.lengths, problem.flows)
+        run_walks(run, partial(_walk, run, landscape), patience)
+    if run.layout is None:
+        # There was no time for a whole trial.
+        run.offer(problem.arrange(np.arange(problem.n)))
 
-    def walk(rng: np.random.Generator) -> Walk:
-        row, noise, best = new_row(problem), new_noise(rng, n), math.inf
-        while True:
-            for _ in range(max(1, 300 // n)):
-                cost = place(row, rng.permutation(n))
-                for part in schedule:
-                    cost += anneal(row, part, np.full(len(part), n), noise, rng.integers(1 << 31))
-                    if len(schedule) > 1:
-                        yield problem.arrange(row.order) if best == math.inf else None
-                cost += descend(row, n, 20)[0]
-                if cost < best:
-                    best, layout = cost, problem.arrange(row.order)
-            yield layout
 
-    run_walks(run, walk, patience)
+def _walk(run: Run[SingleRow], landscape: Landscape, rng: np.random.Generator) -> Walk:
+    # Being a generator, this makes each thread set up its own arrays.
+    yield from _Breeder(run, landscape, rng).walk()
+
+
+class _Breeder:
+    """One thread's share of the search."""
+
+    def __init__(self, run: Run[SingleRow], landscape: Landscape, rng: np.random.Generator) -> None:
+        self._run, self._rng, self._n = run, rng, run.problem.n
+        self._annealer, self._sparse = Annealer(landscape, rng), landscape.sparse
+        self._tolerance = self._annealer.row.tolerance
+        self._pool = Pool(_POOL_SIZE, _NICHE)
+        self._known_record = math.inf
+
+    def walk(self) -> Walk:
+        # The first step holds a whole trial, so that even one iteration gives a fair layout.
+        for _ in self._trial(effort=0.25, fresh=True):
+            if self._run.done:
+                return
+        yield self._news()
+        yield from in_steps(self._trials(), self._n, self._news)
+
+    def _news(self) -> Layout | None:
+        if not self._has_record():
+            return None
+        self._known_record = self._pool.cost
+        return self._run.problem.arrange(self._pool.members[0].order)
+
+    def _has_record(self) -> bool:
+        return self._pool.cost < self._run.cost - self._tolerance
+
+    def _trials(self) -> Work:
+        age, age_at_gain, polished_cost = 1, 0, math.inf
+        for trial in itertools.count():
+            self._take_in_record()
+            if self._pool.cost < polished_cost - self._tolerance:
+                yield from self._polish_best()
+                age_at_gain, polished_cost = age, self._pool.cost
+            elif age > 2 * age_at_gain + _LEAST_TRIALS_PER_POOL and not self._has_record():
+                self._pool, age, polished_cost = Pool(_POOL_SIZE, _NICHE), 0, math.inf
+            # An instance that has needed many trials gets slower ones.
+            effort = math.sqrt(1 + trial / 300) if trial else 0.5
+            yield from self._trial(effort, fresh=age < _POOL_SIZE)
+            age += 1
+
+    def _trial(self, effort: float, fresh: bool) -> Work:
+        annealer, rng, members = self._annealer, self._rng, self._pool.members
+        kind = rng.random()
+        if fresh or kind < _FRESH_SHARE:
+            by_copy = self._sparse and (not members or rng.random() < 0.5)
+            yield from (annealer.from_smaller_copy if by_copy else annealer.from_scratch)(effort)
+        elif kind < _FRESH_SHARE + _REHEATED_SHARE or len(members) < 2:
+            favourite = members[int(len(members) * rng.random() ** 3)]
+            heat = _log_uniform(rng, min(0.003, 3 / self._n), 0.05)
+            yield from annealer.cool(favourite.order.copy(), heat, effort, 3 * effort)
+        else:
+            first, second = rng.permutation(len(members))[:2]
+            order = blend(members[first], members[second], rng)
+            yield from annealer.cool(order, _log_uniform(rng, 0.06, 0.1), effort, effort)
+        self._pool.admit(Member.of(annealer.row))
+        yield _PYTHON_WORK_PER_TRIAL
+
+    def _polish_best(self) -> Work:
+        self._place(self._pool.members[0].order)
+        yield from self._annealer.polish()
+        self._pool.admit(Member.of(self._annealer.row))
+
+    def _take_in_record(self) -> None:
+        run = self._run
+        if run.layout is not None and run.cost < self._known_record - self._tolerance:
+            self._known_record = run.cost
+            self._place(run.layout.permutation)
+            self._pool.admit(Member.of(self._annealer.row))
+
+    def _place(self, order: Ints) -> None:
+        place(self._annealer.row, np.ascontiguousarray(order))
+
+
+def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
+    return low * (high / low) ** rng.random()
