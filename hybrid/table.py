@@ -28,6 +28,9 @@ def choose(problem: Problem, task: Task, name: str, certify: bool = False) -> Me
     if name not in methods:
         close = difflib.get_close_matches(str(name), methods, n=1)
         hint = f" Did you mean {close[0]}?" if close else ""
+        other: Task = "bound" if task == "solve" else "solve"
+        if name in methods_for(problem.kind, other):
+            hint = f" {name} is a method of {other}."
         raise InputError(
             f"there is no method {name!r} to {task} a {problem.kind} problem; "
             f"the methods are {', '.join(methods)}.{hint}"

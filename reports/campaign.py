@@ -98,7 +98,7 @@ def times_to_target(campaign: Sequence[Series]) -> dict[str, list[float | None]]
 
     The target is the published cost, or else the best that the campaign found.
     """
-    found = defaultdict(list)
+    found: dict[str, list[float]] = defaultdict(list)
     for series in campaign:
         found[series.instance] += series.values("cost")
     times: dict[str, list[float | None]] = defaultdict(list)

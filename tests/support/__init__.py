@@ -1,6 +1,7 @@
 """What the tests share: public data, random instances and a brute force."""
 
 import itertools
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).parents[2]
-DATA = ROOT.parent / "shared" / "data"
+DATA = Path(os.environ.get("ROWLAYOUT_DATA", ROOT.parent / "shared" / "data"))
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public instances are not present")
 
 NUMBERS = ("whole", "decimal", "real", "ties")
