@@ -31,6 +31,8 @@ def find_corner(sheet: Sheet) -> Corner | None:
 
     best, most = None, (0, False)
     for r in sheet.top():
+        if len(sheet.below(r)) < most[0]:
+            break
         labels = [loose(sheet.text(r, c)) for c in range(len(sheet.rows[r]))]
         named = sheet.headings(r).get("name", [])
         for c in sorted({0, 1, 2, 3, len(labels) - 1, *named[:3]}):
@@ -68,7 +70,7 @@ def parse_chart(sheet: Sheet, corner: Corner, *, may_have_totals: bool = True) -
 
 
 def check_lengths(sheet: Sheet, rows: Sequence[int], c: int, lengths: Floats) -> Floats:
-    for i in np.flatnonzero(~(lengths > 0)):
+    for i in np.flatnonzero(~(lengths > 0)).tolist():
         cause = "the length is missing" if np.isnan(lengths[i]) else "a length must be above 0"
         raise sheet.error(rows[i], c, cause)
     return lengths
@@ -103,6 +105,10 @@ class Chart:
     def __init__(self, sheet: Sheet, corner: Corner, *, may_have_totals: bool) -> None:
         self.sheet, self.corner = sheet, corner
         self.labels = {c: sheet.text(corner.row, c) for c in sheet.filled(corner.row)}
+        # A header of two rows has "To" above the names, and its other headings beside that.
+        above = sheet.headings(corner.row - 1) if corner.row else {}
+        for word in ("length", "total") if "to" in above else ():
+            self.labels = dict.fromkeys(above.get(word, ()), word) | self.labels
         self.labels.pop(corner.column, None)
         self.margin_rows: list[int] = []
         self.margin_columns: list[int] = []
@@ -139,7 +145,7 @@ class Chart:
     def _facility_rows(self) -> list[int]:
         sheet, (header, names) = self.sheet, self.corner
         across = set(map(loose, self.labels.values()))
-        rows = []
+        rows: list[int] = []
         for r in sheet.below(header):
             label = sheet.text(r, names)
             if self.has_totals and heading(label) == "total":
@@ -168,7 +174,9 @@ class Chart:
             elif word == "total":
                 self.margin_columns.append(c)
             elif word != "note" and not self._holds_only_words(c):
-                raise self._unmatched(header, c, "column", "row", self.names)
+                matched = set(map(self.names.find, self.labels.values()))
+                spare = [name for i, name in enumerate(self.names) if i not in matched]
+                raise self._unmatched(header, c, "column", "row", spare or self.names)
         if self.length_columns:
             sheet.only(header, self.length_columns, "lengths")
         for i, r in enumerate(self.rows):
@@ -177,9 +185,9 @@ class Chart:
         return [columns[i] for i in range(len(self.rows))]
 
     def _holds_only_words(self, c: int) -> bool:
-        sheet = self.sheet
-        has_words = any(key(sheet.cell(r, c)) not in ("", "x") for r in self.rows)
-        return has_words and not any(sheet.is_number(r, c) for r in self.rows)
+        """Whether a column holds remarks. One with "2 m" in it does not."""
+        words = {key(self.sheet.cell(r, c)) for r in self.rows} - {"", "x"}
+        return bool(words) and not any(word[0].isdigit() for word in words)
 
     def _unmatched(self, r: int, c: int, has: str, lacks: str, known: Iterable[str]) -> InputError:
         name = self.sheet.text(r, c)

@@ -7,22 +7,29 @@ from typing import Any
 
 import numpy as np
 
+from rowlayout.instances.headings import heading
 from rowlayout.instances.numbers import plain_numbers
 from rowlayout.instances.source import FORMAT, Fields, at, check_format
 from rowlayout.problems.arrays import check_count
 from rowlayout.problems.errors import InputError
-from rowlayout.problems.names import nearest, quoted
+from rowlayout.problems.names import loose, nearest, quoted
 
 RULE_KEYS = ("min_gap", "max_gap", "position", "before", "followed_by")
 SIDE_KEYS = ("floor_length", "safety", "construction_costs", *RULE_KEYS)
 _KEYS = ("format", "problem", "names", "lengths", "flows", "reading", "clearance", "rows")
-_REMARKS = ("title", "description", "comment")
 _NUMBER_KEYS = ("lengths", "flows", "safety", "construction_costs")
 _LENGTHS = re.compile(r'"lengths"\s*:\s*\[([^][]*)')
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r"\s*(\{|\[\s*[\"\[{\d\]])", text))
+    """Whether ``text`` is meant as JSON, valid or not. A title may start with a bracket too."""
+    top = text[:1000].strip()
+    is_list = top.startswith(("[[", '["')) or (top[:1] == "[" and text[-9:].strip()[-1:] == "]")
+    return (
+        is_list
+        or top in ("{", "{}")
+        or bool(re.search(r"^\s*\{\s*([\"'/]|\w+:)", top, re.MULTILINE))
+    )
 
 
 def load_json(text: str) -> Any:
@@ -58,15 +65,17 @@ def parse_json(text: str) -> Fields:
     if "centres" in document and "lengths" not in document:
         raise InputError("this is a saved result, not an instance")
 
+    unused = {"format", "title", *(key for key in document if heading(key) == "note")}
     for key in document:
-        if key not in (*_KEYS, *SIDE_KEYS, *_REMARKS):
+        if key not in (*_KEYS, *SIDE_KEYS, *unused):
             closest = nearest(key, _KEYS + SIDE_KEYS)
             raise InputError(f"the key {quoted(key)} is unknown; the nearest is {closest!r}")
-    unused = ("format", *_REMARKS)
     fields = {k: value for k, value in document.items() if k not in unused and value is not None}
     for key in ("lengths", "flows"):
         if key not in fields:
             raise InputError(f"the key {key!r} is missing")
+    if isinstance(kind := fields.get("problem"), str):
+        fields["problem"] = loose(kind)
     if "true" in text or "false" in text:
         for key in _NUMBER_KEYS:
             with at(key):

@@ -6,11 +6,13 @@ import re
 from contextlib import suppress
 from typing import Any
 
+from rowlayout.instances.charts import find_corner
 from rowlayout.instances.delimited import parse_csv
 from rowlayout.instances.documents import is_json, load_json
+from rowlayout.instances.headings import heading
 from rowlayout.instances.numbers import DECIMAL_MARKS
 from rowlayout.instances.sheets import Sheet
-from rowlayout.instances.source import at, check_format, read_content
+from rowlayout.instances.source import at, check_format, read_content, warn
 from rowlayout.instances.typed import parse_typed
 from rowlayout.instances.workbooks import parse_workbook
 from rowlayout.problems.base import Problem
@@ -40,7 +42,7 @@ def read_layout(
     """
     if isinstance(source, str) and not os.path.exists(source):
         try:
-            return _from_text(source, problem)
+            return _from_text(source, problem, "the layout")
         except InputError as error:
             if not _FILE_NAME.fullmatch(source):
                 raise InputError(f"{quoted(source)} is no file, nor a layout: {error}") from None
@@ -55,10 +57,12 @@ def read_layout(
             sheet = None if is_json(content) else parse_csv(content, source, mark)
         if sheet and (header := _find_header(sheet, problem)) is not None:
             return _from_table(sheet, header, problem)
-        return _from_text(content, problem)
+        if sheet:
+            _refuse_instance(sheet, problem)
+        return _from_text(content, problem, source)
 
 
-def _from_text(text: str, problem: Problem) -> Layout:
+def _from_text(text: str, problem: Problem, source: PathLike) -> Layout:
     if not is_json(text):
         return problem.layout(parse_typed(text, problem))
     try:
@@ -68,7 +72,15 @@ def _from_text(text: str, problem: Problem) -> Layout:
         if any(text.lstrip().startswith(name) for name in problem.names):
             return problem.layout(parse_typed(text, problem))
         raise
-    return _from_json(document, problem)
+    layout = _from_json(document, problem)
+    settings = {"problem": problem.kind, "clearance": problem.clearance, "reading": problem.reading}
+    for key, now in settings.items():
+        if isinstance(document, dict) and document.get(key) not in (None, now):
+            warn(
+                f"{source}: it was saved with the {key} {quoted(document[key])}, which is now "
+                f"{now!r}, so its cost may differ"
+            )
+    return layout
 
 
 def _from_json(document: Any, problem: Problem) -> Layout:
@@ -88,6 +100,7 @@ def _from_workbook(sheets: list[Sheet], problem: Problem) -> Layout:
     for sheet in sheets:
         if (header := _find_header(sheet, problem)) is not None:
             return _from_table(sheet, header, problem)
+        _refuse_instance(sheet, problem)
     if len(sheets) != 1:
         raise InputError("no sheet has a table with the columns 'name' and 'position'")
     (sheet,), names = sheets, Names(problem.names)
@@ -96,6 +109,16 @@ def _from_workbook(sheets: list[Sheet], problem: Problem) -> Layout:
         for r in sheet.below(-1)
     ]
     return problem.layout(rows if problem.rows > 1 else [name for row in rows for name in row])
+
+
+def _refuse_instance(sheet: Sheet, problem: Problem) -> None:
+    """A chart has each name twice, along its header and down a column. A layout has it once."""
+    names = Names(problem.names)
+    if problem.n > 1 and (corner := find_corner(sheet)):
+        across = {names.find(cell) for cell in sheet.rows[corner.row]}
+        down = {names.find(sheet.text(r, corner.column)) for r in sheet.below(corner.row)}
+        if len(across & down - {None}) == problem.n:
+            raise InputError("this is an instance, not a layout")
 
 
 def _find_header(sheet: Sheet, problem: Problem) -> int | None:
@@ -117,6 +140,8 @@ def _from_table(sheet: Sheet, header: int, problem: Problem) -> Layout:
         word: sheet.only(header, headings[word], word) for word in _PLACES if word in headings
     }
     lines = sheet.below(header)
+    if len(lines) > problem.n and heading(sheet.text(lines[-1], name_column)) == "total":
+        lines = lines[:-1]
     sheet.check_width(header, lines)
     has_gaps = isinstance(problem, Generalized) and problem.slack > 0
     # Without gaps the order decides, and numbers that don't count cannot be ambiguous.

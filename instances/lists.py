@@ -14,6 +14,13 @@ def find_list_header(sheet: Sheet) -> int | None:
     for r in sheet.top():
         columns = sheet.headings(r)
         if "from" in columns and "to" in columns and len(sheet.filled(r)) > 2:
+            if (
+                "flow" not in columns
+                and sheet.below(r)
+                and not sheet.text(r + 1, columns["from"][0])
+            ):
+                # The upper row of a chart's header, with "From" merged down into the lower one.
+                return None
             # In a chart, facilities that are named like these headings have rows too.
             c = sheet.filled(r)[0]
             ends = {sheet.text(r, columns[word][0]) for word in ("from", "to")}

@@ -1,5 +1,6 @@
 """Numbers as people spell them in a table, and as we write them."""
 
+import math
 import re
 from functools import lru_cache
 
@@ -8,6 +9,9 @@ import numpy as np
 from rowlayout.problems.arrays import Floats
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+# The minus sign, and the wide forms that East Asian keyboards type.
+_PLAIN = {0x2212: "-"} | {ord(char) + 0xFEE0: char for char in "+,-.0123456789"}
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
@@ -26,13 +30,23 @@ def meanings(text: str) -> dict[str, float]:
 
     "2,5" has one meaning, "25" the same one twice, and "1,234" two that differ.
     """
-    text = text.replace("\N{MINUS SIGN}", "-")
+    text = text.translate(_PLAIN)
     values = {}
     for mark, pattern in _PATTERNS.items():
         if match := pattern.fullmatch(text):
             digits = text.replace(match["mark"], "") if match["mark"] else text
             values[mark] = float(digits.replace(",", "."))
     return values
+
+
+def as_numbers(words: list[str]) -> Floats:
+    """Each word as `float` reads it, or NaN if empty. A long row of digits goes much faster."""
+    if len(words) > 50 and all(words) and "".join(words).encode().isdigit():
+        whole = np.fromstring(" ".join(words), dtype=np.int64, sep=" ")
+        # NumPy reads what is too large as the largest integer.
+        if whole.max() < 2**53:
+            return whole.astype(np.float64)
+    return np.array([float(word) if word else math.nan for word in words])
 
 
 def plain_numbers(row: Floats) -> list[float]:

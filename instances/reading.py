@@ -17,6 +17,7 @@ from rowlayout.problems.arrays import as_facilities
 from rowlayout.problems.base import Problem
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike
+from rowlayout.problems.multi_row import MultiRow
 
 
 def read(
@@ -66,6 +67,8 @@ def read(
         With the file, the place in it and the cause.
     """
     _check_options(problem, directed, seed, decimal)
+    # Tried on the smallest problem, so that a bad option is not blamed on the file.
+    MultiRow([1], [[0]], rows=1 if rows is None else rows, clearance=clearance or 0, reading=flows)
     mark = DECIMAL_MARKS.get(decimal or "")
     table = None if lengths is None else _read_lengths(lengths, encoding, mark)
     source = _open(path, encoding, mark)

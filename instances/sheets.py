@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rowlayout.instances.headings import heading
-from rowlayout.instances.numbers import meanings
+from rowlayout.instances.numbers import as_numbers, meanings
 from rowlayout.instances.source import at, warn
 from rowlayout.problems.arrays import MAX_FACILITIES, MAX_VALUE, Floats, check_count
 from rowlayout.problems.errors import InputError
@@ -190,20 +190,21 @@ class _Block:
         """Where commas separate the cells and stand in no number, a point is a decimal point."""
         if not self.sheet.comma_separated:
             return None
-        return None if any("," in "".join(self._cells(i)) for i in range(len(self.rows))) else "."
+        suspects = (i for i, r in enumerate(self.rows) if "," in "".join(self.sheet.rows[r]))
+        return None if any("," in "".join(self._cells(i)) for i in suspects) else "."
 
     def _cells(self, i: int) -> list[Any]:
         row = self.sheet.rows[self.rows[i]]
         row = row if len(row) >= self.width else row + [""] * (self.width - len(row))
         return [row[c] for c in self.columns]
 
-    def row(self, i: int) -> list[float]:
+    def row(self, i: int) -> Floats:
         cells = self._cells(i)
         # Most rows hold nothing but digits, and are read ten times as fast this way.
         with suppress(TypeError, ValueError):
             if self.plain.fullmatch("".join(cells)):
-                return [float(cell) if cell else math.nan for cell in cells]
-        return [self._number(i, j, cell) for j, cell in enumerate(cells)]
+                return as_numbers(cells)
+        return np.array([self._number(i, j, cell) for j, cell in enumerate(cells)], dtype=float)
 
     def _number(self, i: int, j: int, cell: Any) -> float:
         if isinstance(cell, int | float):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ def parse_settings(sheet: Sheet, rows: Iterable[int], *, strict: bool) -> Fields
         c = sheet.filled(r)[0]
         name, text = _field(sheet.cell(r, c)), sheet.text(r, c + 1)
         if name not in known:
-            if strict and text and name != "setting":
+            is_slip = sheet.is_number(r, c + 1) and get_close_matches(name, known, cutoff=0.8)
+            if is_slip or (strict and text and name != "setting"):
                 cause = f"is not a setting; the nearest is {nearest(name, known)!r}"
                 raise sheet.error(r, c, f"{quoted(sheet.text(r, c))} {cause}")
         elif name in settings:
@@ -110,7 +112,7 @@ def parse_costs(sheet: Sheet, names: Names, floor: float) -> Floats | None:
         raise sheet.error(None, None, f"{cause} of {MAX_CONSTRUCTION_COSTS:,} costs")
 
     points = sheet.numbers(rows, [first])[:, 0]
-    for k in np.flatnonzero(~((points >= 1) & (points <= floor) & (points % 1 == 0))):
+    for k in np.flatnonzero(~((points >= 1) & (points <= floor) & (points % 1 == 0))).tolist():
         cause = f"a right end is a whole number from 1 to the floor length, {floor:.12g}"
         raise sheet.error(rows[k], first, cause)
     _refuse_repeats(sheet, points.tolist(), [(r, first) for r in rows])
@@ -122,7 +124,7 @@ def parse_costs(sheet: Sheet, names: Names, floor: float) -> Floats | None:
                 forbidden[k, j], sheet.rows[r][c] = True, ""
     costs = np.zeros((len(names), int(floor)))
     given = np.where(forbidden, np.inf, np.nan_to_num(sheet.numbers(rows, columns)))
-    costs[np.ix_(facilities, points.astype(np.int64) - 1)] = given.T
+    costs[np.ix_(facilities, [int(point) - 1 for point in points])] = given.T
     return costs
 
 

@@ -44,7 +44,9 @@ def warn(message: str) -> None:
 
 def check_format(version: Any) -> None:
     """Refuse a file that a later release wrote in a form that this one doesn't know."""
-    if isinstance(version, bool) or version not in (None, *range(1, FORMAT + 1)):
+    if version is not None and not (type(version) in (int, float) and version >= 1):
+        raise InputError(f"the format must be a number such as {FORMAT}, not {quoted(version)}")
+    if version is not None and version > FORMAT:
         raise InputError(
             f"the file has format {quoted(version)}, and this release reads format {FORMAT}; "
             "a newer rowlayout may read it"

@@ -19,11 +19,14 @@ from rowlayout.problems.names import Names, nearest, quoted
 
 Lengths = tuple[Names, Floats]
 
+_RESULT_HEADER = ("name", "row", "position", "start", "centre", "end")
 _TITLES = ("flows", "lengths", "settings", "constraints", "construction costs", "safety")
 
 
 def parse_sheets(sheets: list[Sheet], lengths: Lengths | None, clearance: float | None) -> Fields:
     """The instance in ``sheets``. ``lengths`` and ``clearance``, if given, replace their own."""
+    if any(tuple(sheet.rows[0]) == _RESULT_HEADER for sheet in sheets if sheet.rows):
+        raise InputError("this is a saved result, not an instance")
     found = _by_role(sheets)
     fields: Fields = {}
     if sheet := found.get("settings"):
@@ -47,7 +50,7 @@ def parse_sheets(sheets: list[Sheet], lengths: Lengths | None, clearance: float 
 
 def lengths_in(sheets: list[Sheet]) -> Lengths:
     """The table of lengths in a file that was named for it."""
-    if not sheets:
+    if not any(sheet.rows for sheet in sheets):
         raise InputError("the file is empty")
     titled = [sheet for sheet in sheets if _role(sheet) == "lengths"]
     headed = [sheet for sheet in sheets if find_lengths_header(sheet) is not None]
@@ -99,7 +102,7 @@ def _parse_flows(sheet: Sheet, settings: Fields, lengths: Lengths | None) -> Fie
         fields = with_lengths(fields, lengths)
         if in_chart is not None and (in_chart != fields["lengths"]).any():
             sheet.warn(above.stop, None, "the table of lengths replaces those in the chart")
-    elif not corner:
+    elif "lengths" not in fields and (not corner or find_lengths_header(sheet) is not None):
         sheet.warn(None, None, "every length is 1; give others with --lengths or on a second sheet")
     return settings | {"lengths": np.ones(len(fields["names"]))} | fields
 

@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 
 from rowlayout.instances.documents import load_json
-from rowlayout.instances.numbers import spell
+from rowlayout.instances.numbers import as_numbers, spell
 from rowlayout.instances.source import Fields, at, warn
 from rowlayout.problems.arrays import MAX_FACILITIES, MAX_VALUE, check_count
 from rowlayout.problems.errors import InputError
@@ -64,7 +64,7 @@ class _Numbers:
             if not (found := words(line.replace("_", "?"))):
                 continue
             try:
-                values.extend(map(float, found))
+                values.frombytes(as_numbers(found).tobytes())
             except ValueError:
                 items = enumerate(words(line), 1)
                 k, word = next(item for item in items if not _NUMBER.fullmatch(item[1]))
@@ -132,6 +132,8 @@ def parse_text(text: str, path: PathLike) -> Fields:
     fields: Fields = {"lengths": body[:n], "flows": flows}
     if header == 2:
         fields["rows"] = int(values[0])
+        if values[0] > max(n, 10):
+            warn(f"{path}: {numbers.place(0)}: {values[0]:g} is taken as the number of rows")
     for key, value in _NOTE.findall(text) if "#" in text else ():
         with at(f"the note '# {key}'"):
             fields[key] = load_json(value)

@@ -147,7 +147,7 @@ def _aligned(flows: Any, rows: list[Any], columns: list[Any], names: Names) -> F
 
 
 def _check_ranges(lengths: Floats, flows: Floats, names: Sequence[str]) -> None:
-    for i in np.flatnonzero(~((lengths > 0) & (lengths <= MAX_VALUE))):
+    for i in np.flatnonzero(~((lengths > 0) & (lengths <= MAX_VALUE))).tolist():
         raise InputError(
             f"the length of {names[i]!r} is {lengths[i]:g}; "
             f"it must be above 0 and at most {MAX_VALUE:g}"

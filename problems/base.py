@@ -88,7 +88,7 @@ class Problem:
         if isinstance(rows, Layout):
             if rows.lengths is self.lengths:
                 return rows
-            rows, centres = rows.rows, rows.centres
+            return self.layout(rows.rows, rows.centres)
         return self._place(self._rows_of_indices(rows), centres)
 
     def _place(self, rows: list[list[int]], centres: Mapping[str, float] | None) -> Layout:

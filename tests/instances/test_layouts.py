@@ -31,6 +31,7 @@ def test_a_list_is_typed_or_in_a_file(save, text):
 @pytest.mark.parametrize(
     "content",
     [
+        "name,position\nWeld,1\nSaw,2\nPress brake,3\nTotal,6\n",
         "name\nWeld\nSaw\nPress brake\n",
         "Today\nPosition;Name;Centre\n2;Saw;2,000\n3;Press brake;4,500\n1;Weld;0,500\n",
         "name,start\nSaw,1\nPress brake,3\nWeld,0\n".encode("utf-16"),
@@ -106,3 +107,19 @@ def test_a_missing_file_is_not_taken_for_a_name():
         rl.read_layout("today.json", ROW)
     with pytest.raises(rl.InputError, match="'today' is no file, nor a layout"):
         rl.read_layout("today", ROW)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+def test_a_result_and_an_instance_are_not_taken_for_each_other(tmp_path, suffix):
+    rl.write(ROW, instance := tmp_path / f"plant{suffix}")
+    rl.save(rl.evaluate(ROW, ORDER), result := tmp_path / f"result{suffix}")
+    with pytest.raises(rl.InputError, match="an instance, not a layout"):
+        rl.read_layout(instance, ROW)
+    with pytest.raises(rl.InputError, match="a saved result, not an instance"):
+        rl.read(result)
+
+
+def test_a_result_for_other_settings_is_pointed_out(tmp_path):
+    rl.save(rl.evaluate(rl.SingleRow(*DATA, clearance=10), ORDER), path := tmp_path / "result.json")
+    with pytest.warns(rl.InputWarning, match="saved with the clearance 10"):
+        assert rl.read_layout(path, ROW).order == ORDER

@@ -39,6 +39,8 @@ def test_the_kind_of_problem_is_implied(save, fields, options, kind, rows):
     ("text", "message"),
     [
         (document()[:-9], "line 1, column 58: this is not valid JSON: the file ends too early"),
+        ("// hall 2\n" + document(), "line 1, column 1: this is not valid JSON"),
+        (document(format="1"), "the format must be a number"),
         (document(format=2), "a newer rowlayout"),
         (document(min_gaps=[]), "'min_gaps' is unknown; the nearest is 'min_gap'"),
         (document(problem="circle"), "the nearest is 'circular'"),
@@ -92,6 +94,11 @@ def test_options_replace_what_the_file_says(save):
 def test_bad_options_are_refused(save, options):
     with pytest.raises(rl.InputError):
         rl.read(save(document(), "plant.json"), **options)
+
+
+def test_a_bad_option_is_not_blamed_on_the_file(save):
+    with pytest.raises(rl.InputError, match=r"^the number of rows"):
+        rl.read(save(document(), "plant.json"), rows=0)
 
 
 def test_a_file_that_cannot_be_read(tmp_path):

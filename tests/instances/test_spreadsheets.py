@@ -50,6 +50,7 @@ LAYOUTS = {
     "decomposed": CHART.replace("ä", "a\u0308"),
     "empty corner": CHART.replace("name", ""),
     "from and to labels": "From,To\n" + CHART.replace("name", "From \\ To"),
+    "two-row header": "From,Length,To\n" + CHART.replace("name,length", ","),
     "turned": "To/From,length,Säge,Paint,Weld\nSäge,2.5,0,7,0\nPaint,3,4,0,1200\nWeld,1,1,2,0\n",
     "notes": CHART.replace("Weld\n", "Weld,Owner\n").replace("4,1\n", "4,1,Ann\n"),
     "index": ",name,length,Säge,Paint,Weld\n0,Säge,2.5,0,4,1\n1,Paint,3,7,0,2\n2,Weld,1,0,1200,0",
@@ -65,6 +66,8 @@ SPELLINGS = {
     "thousands spaces": GERMAN.replace("1200", "1\u202f200,00"),
     "thousands commas": CHART.replace("1200", '"1,200"'),
     "quoted decimal commas": CHART.replace("2.5", '"2,5"').replace("1200", "1.200"),
+    "wide digits": CHART.replace("2.5", "\uff12\uff0e\uff15"),
+    "bracketed title": "[2024] flows\n" + CHART,
     "exponent": CHART.replace("1200", "1.2E+03"),
     "all quoted": '"' + CHART.replace(",", '", "').replace("\n", '"\n"')[:-1],
 }
@@ -138,6 +141,8 @@ def test_a_point_between_commas_is_a_decimal_point(save):
         (TOTALS.replace("Total", "Razem"), "'Razem' holds the sums"),
         (TOTALS.replace("Total\n", "Width\n"), "both 'length' and 'Width' could hold the lengths"),
         ("0,4,1\n4,0,2\n1,2,0\n", "found neither a from-to chart"),
+        ("name,Extent,A,B\nA,2 m,0,1\nB,3 m,1,0", "'Extent' has a column but no row"),
+        ("clearence,1\n" + CHART, "'clearence' is not a setting; the nearest is 'clearance'"),
         ("clearance,wide\n" + CHART, "line 1, column 2: 'wide' is not a number"),
         ("clearance,1,5\n" + CHART, "line 1, column 3: '5' is in a column with no heading"),
         (LIST.replace("1200", "1,5"), "line 6, column 4: '5' is in a column with no heading"),
@@ -202,6 +207,11 @@ def test_lengths_for_a_chart_are_matched_by_name(save):
     ):
         with pytest.raises(rl.InputError, match=message):
             rl.read(chart, lengths=save(table, "lengths.csv"))
+
+
+def test_lengths_above_a_chart_are_not_passed_over_in_silence(save):
+    with pytest.warns(rl.InputWarning, match="every length is 1"):
+        rl.read(save("name,length\nA,2\nB,3\n\nname,A,B\nA,0,1\nB,1,0\n"))
 
 
 def test_an_unknown_name_in_a_list(save, refusal):

@@ -79,6 +79,20 @@ def test_a_flow_on_the_diagonal_is_pointed_out(save):
         assert rl.read(save(CLEAN.replace("4 0 2", "4 9 2"))).flows.tolist() == FLOWS
 
 
+def test_a_year_that_passes_for_the_number_of_rows_is_pointed_out(save):
+    with pytest.warns(rl.InputWarning, match="2024 is taken as the number of rows"):
+        rl.read(save("2024\n" + CLEAN))
+
+
+@pytest.mark.parametrize("suffix", [".txt", ".csv"])
+def test_long_rows_of_digits_are_read_exactly(tmp_path, suffix):
+    flows = rl.generate(60).flows
+    flows[0, 1] = flows[1, 0] = 777
+    rl.write(rl.SingleRow(np.ones(60), flows), path := tmp_path / f"plant{suffix}")
+    path.write_bytes(path.read_bytes().replace(b"777", b"1" + b"0" * 22))
+    assert np.array_equal(rl.read(path).flows, np.where(flows == 777, 1e22, flows))
+
+
 @needs_data
 @pytest.mark.parametrize("folder", ["single-row", "equidistant", "large", "multi-row"])
 def test_every_public_file_gives_its_numbers_as_pairs(folder):
