@@ -41,7 +41,7 @@ def nearest(word: Any, known: Iterable[str]) -> str:
 class Names:
     """Distinct names in order. A look-up forgives case, accents and spaces if only one fits."""
 
-    def __init__(self, names: Iterable[str] = ()) -> None:
+    def __init__(self, names: Iterable[Any] = ()) -> None:
         self._indices: dict[str, int] = {}
         self._places: list[str] = []
         self._alike: dict[str, list[str]] = {}
