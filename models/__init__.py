@@ -6,6 +6,7 @@ from rowlayout.models.formulation import extract_layout, load_layout
 from rowlayout.models.generalized import generalized_model
 from rowlayout.models.love_wong import love_wong_model
 from rowlayout.models.multi_row import multi_row_model
+from rowlayout.models.ordering import ordering_model
 from rowlayout.models.runner import solve_model
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "load_layout",
     "love_wong_model",
     "multi_row_model",
+    "ordering_model",
     "solve_model",
     "write_model",
 ]

@@ -1,0 +1,158 @@
+"""GRASP followed by general variable neighbourhood search, after Duque, Pardo and Duarte.
+
+The first facility stays first. ``swaps`` is the matrix of `swap_costs`.
+"""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.problems.arrays import Floats, Ints
+from rowlayout.problems.budget import require_whole
+from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.compiled import kernel
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.run import Run
+
+_FEWEST_CANDIDATES = 5
+_STEP_WORK = 2_000_000  # moves looked at
+
+
+@dataclass(frozen=True)
+class _Settings:
+    starts: int
+    alpha: float
+    k_max: float
+
+    def __post_init__(self) -> None:
+        require_whole("starts", self.starts, least=1)
+        for name, share in ("alpha", self.alpha), ("k_max", self.k_max):
+            if not isinstance(share, Real) or not 0 < share <= 1:
+                raise InputError(f"{name} is a share of n, above 0 and at most 1, not {share!r}")
+
+
+def grasp_gvns(
+    run: Run[Circular], *, starts: int = 50, alpha: float = 0.3, k_max: float = 0.25
+) -> None:
+    """Run the algorithm on each thread. The defaults are those of the paper's section 3.3.
+
+    Parameters
+    ----------
+    starts
+        The number of GRASP iterations.
+    alpha
+        The length of the restricted candidate list, as a share of n. It holds at least 5.
+    k_max
+        The most exchanges in a shake, as a share of n.
+    """
+    settings, swaps = _Settings(starts, alpha, k_max), swap_costs(run.problem)
+    if run.problem.symmetric:
+        run.prove(run.problem.least_cost)
+    given = run.layout
+    run_walks(run, lambda rng: _walk(run, swaps, settings, given, rng))
+
+
+def _walk(
+    run: Run[Circular],
+    swaps: Floats,
+    settings: _Settings,
+    best: Layout | None,
+    rng: np.random.Generator,
+) -> Walk:
+    problem, n = run.problem, run.problem.n
+    least = problem.cost(best) if best else math.inf
+    table, moves = np.empty((n, n)), 1 + _STEP_WORK // (n * n)
+
+    def improve(order: Ints) -> Generator[Layout | None, None, bool]:
+        """Descend, and say whether that gave a new best. Only large loops take several steps."""
+        nonlocal best, least
+        improved = finished = False
+        while not finished:
+            finished = descend(swaps, order, table, run.margin, moves)
+            cost = problem.cost(layout := problem.arrange(order))
+            if better := cost < least - run.margin:
+                best, least, improved = layout, cost, True
+            yield layout if better else None
+        return improved
+
+    candidates = max(_FEWEST_CANDIDATES, round(settings.alpha * n))
+    for _ in range(settings.starts):
+        yield from improve(construct(swaps, candidates, rng))
+
+    k, k_max = 1, max(1, round(settings.k_max * n))
+    while best and n > 2:
+        improved = yield from improve(shake(np.array(best.permutation), k, rng))
+        k = 1 if improved else k % k_max + 1
+
+
+def construct(swaps: Floats, candidates: int, rng: np.random.Generator) -> Ints:
+    """Append one of the best candidates at a time (Algorithm 1).
+
+    The paper gives no greedy function. Ours is what a facility saves by coming before all those
+    that are still to be placed, rather than after them.
+    """
+    order, waiting = [0], np.arange(1, len(swaps))
+    saving = swaps[:, 1:].sum(axis=1)
+    while len(waiting):
+        best_first = np.argsort(-saving[waiting], kind="stable")
+        chosen = rng.choice(best_first[:candidates])
+        order.append(waiting[chosen])
+        saving += swaps[waiting[chosen]]
+        waiting = np.delete(waiting, chosen)
+    return np.array(order, dtype=np.int64)
+
+
+def shake(order: Ints, k: int, rng: np.random.Generator) -> Ints:
+    """Make ``k`` random exchanges, in place."""
+    others = len(order) - 1
+    firsts = rng.integers(others, size=k)
+    for p, q in zip(1 + firsts, 1 + (firsts + rng.integers(1, others, k)) % others, strict=True):
+        order[p], order[q] = order[q], order[p]
+    return order
+
+
+@kernel
+def descend(swaps: Floats, order: Ints, table: Floats, tolerance: float, moves: int) -> bool:
+    """Make the best insertion or, if none gains, the best exchange, at most ``moves`` times.
+
+    Returns whether neither gains any more. ``table[p, q]`` is left as the cost of moving the
+    facility at p to q.
+    """
+    n = len(order)
+    for _ in range(moves):
+        least, source, target = -tolerance, 0, 0
+        for p in range(1, n):
+            row, cost = swaps[order[p]], 0.0
+            for q in range(p + 1, n):
+                cost += row[order[q]]
+                table[p, q] = cost
+                if cost < least:
+                    least, source, target = cost, p, q
+            cost = 0.0
+            for q in range(p - 1, 0, -1):
+                cost -= row[order[q]]
+                table[p, q] = cost
+                if cost < least:
+                    least, source, target = cost, p, q
+        if source:
+            facility, step = order[source], 1 if target > source else -1
+            for p in range(source, target, step):
+                order[p] = order[p + step]
+            order[target] = facility
+            continue
+
+        for p in range(1, n):
+            for q in range(p + 1, n):
+                # Both insertions count the two passing each other.
+                cost = table[p, q] + table[q, p] - swaps[order[p], order[q]]
+                if cost < least:
+                    least, source, target = cost, p, q
+        if not source:
+            return True
+        order[source], order[target] = order[target], order[source]
+    return False

@@ -1,0 +1,147 @@
+"""The strongest search for a one-way loop: a knockout tournament between annealed layouts.
+
+The rough shape of a loop is settled as it freezes, and moves of single facilities cannot change it
+afterwards. So each tournament anneals several layouts from scratch, and then spends ever more on
+ever fewer of them, by reheating an arc at a time. Each tournament is longer than the last.
+"""
+
+import math
+from collections.abc import Generator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from rowlayout.heuristics.circular.insertion import Landscape, Ring, reinsert
+from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.problems.arrays import Floats
+from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.run import Run
+
+T = TypeVar("T")
+Task = Generator[Layout | None, None, T]
+
+# Both are in units of the length of a row of swap costs, as a vector.
+_HOT = 0.14
+_REACH = 0.9
+
+_REHEAT = (0.3, 0.8)  # as shares of the starting temperature
+_SHORTEST_ARC = 80
+_ENTRANTS = 8
+_STEP_WORK = 1_000_000  # places looked at
+_CALL_WORK = 5_000  # what a call of the kernel costs, in the same unit
+
+
+class _Entrant(NamedTuple):
+    cost: float
+    order: Ring
+
+
+def search(run: Run[Circular], *, patience: int | None = None) -> None:
+    """Search on every thread. ``patience`` ends it after so many iterations without a gain."""
+    if run.problem.symmetric:
+        run.prove(run.problem.least_cost)
+    swaps = swap_costs(run.problem)
+    run_walks(run, lambda rng: _Tournaments(run, swaps, rng).walk(), patience)
+
+
+class _Tournaments:
+    """One thread's search. Its tasks are generators, which pause after each step's work."""
+
+    def __init__(self, run: Run[Circular], swaps: Floats, rng: np.random.Generator) -> None:
+        self.run, self.rng, self.n = run, rng, len(swaps)
+        strength = np.sqrt(np.einsum("ij,ij->i", swaps, swaps))
+        self.hot = _HOT * math.sqrt((strength**2).mean())
+        noise = -rng.gumbel(size=4096 + self.n)
+        self.whole = Landscape(swaps, _REACH * strength, noise, run.margin)
+        self.work, self.record = 0, math.inf
+        self.news: Layout | None = None
+
+    def walk(self) -> Walk:
+        n, given = self.n, self.run.layout
+        order = np.array(given.permutation if given else self.rng.permutation(n), dtype=np.uint32)
+        self._enter(order)
+        yield from self._descend(self.whole, order)
+        champion, sweeps = self._enter(order), 10
+        # Large random loops differ little from one shape to the next, and need the time to cool.
+        entrants = max(1, min(_ENTRANTS, 200 * _ENTRANTS // n))
+        while True:
+            field = []
+            for _ in range(entrants):
+                order = self.rng.permutation(n).astype(np.uint32)
+                yield from self._anneal(self.whole, order, self.hot, sweeps)
+                field.append(self._enter(order))
+            while len(field) > 1:
+                field = sorted(field, key=_cost)[: len(field) // 2]
+                for place, entrant in enumerate(field):
+                    field[place] = yield from self._polish(entrant, sweeps * entrants // len(field))
+            champion = yield from self._polish(min(champion, *field, key=_cost), sweeps)
+            sweeps = min(2 * sweeps, max(100, n * n // 25))
+
+    def _polish(self, entrant: _Entrant, sweeps: int) -> Task[_Entrant]:
+        """Reheat random arcs, for the work of so many sweeps, and keep what is no worse."""
+        n, order, left = self.n, entrant.order, float(sweeps)
+        while left > 0:
+            size = min(n, int(_SHORTEST_ARC * max(1, 2 * n / _SHORTEST_ARC) ** self.rng.random()))
+            ring = np.roll(order, self.rng.integers(n))
+            trial, length = np.arange(size, dtype=np.uint32), min(30, 5 + sweeps // 8)
+            heat = self.hot * self.rng.uniform(*_REHEAT)
+            change = yield from self._anneal(self._arc(ring[:size]), trial, heat, length)
+            if change <= 0:
+                ring[:size] = ring[np.roll(trial, size - 1 - int(trial.argmax()))]
+                order = ring
+            left -= length * size / n
+        yield from self._descend(self.whole, order := order.copy())
+        return self._enter(order)
+
+    def _arc(self, members: Ring) -> Landscape:
+        swaps = arc_swaps(self.whole.swaps, members)
+        self.work += swaps.size
+        return self.whole._replace(swaps=swaps, reach=self.whole.reach[members])
+
+    def _anneal(self, landscape: Landscape, order: Ring, heat: float, sweeps: int) -> Task[float]:
+        """Cool from ``heat`` to a local optimum. Returns the change in cost."""
+        change = yield from self._cool(landscape, order, heat, sweeps)
+        return change + (yield from self._descend(landscape, order))
+
+    def _descend(self, landscape: Landscape, order: Ring) -> Task[float]:
+        change = 0.0
+        # The limit is against cycles of rounding errors.
+        for _ in range(100):
+            if not (step := (yield from self._cool(landscape, order, 0.0, 1))):
+                break
+            change += step
+        return change
+
+    def _cool(self, landscape: Landscape, order: Ring, heat: float, sweeps: int) -> Task[float]:
+        n, change = len(order), 0.0
+        total, batch = n * sweeps, _STEP_WORK // (n + 20)
+        for first in range(0, total, batch):
+            last = min(total, first + batch)
+            step, work = reinsert(landscape, order, (first, last), heat, heat / total, self.rng)
+            change += step
+            self.work += work + 20 * (last - first) + _CALL_WORK
+            if self.work >= _STEP_WORK:
+                news, self.news, self.work = self.news, None, 0
+                yield news
+        return change
+
+    def _enter(self, order: Ring) -> _Entrant:
+        """Cost an order, and have it reported at the next pause if it is this thread's best."""
+        layout = self.run.problem.arrange(order.astype(np.int64))
+        if (cost := self.run.problem.cost(layout)) < self.record:
+            self.record, self.news = cost, layout
+        self.work += self.n**2 + 4 * _CALL_WORK
+        return _Entrant(cost, order)
+
+
+def arc_swaps(swaps: Floats, members: Ring) -> Floats:
+    """The swap costs of a smaller loop, whose last member also stands for all that are left out."""
+    arc = swaps[members[:, None], members]
+    arc[:, -1] -= arc.sum(axis=1)
+    arc[-1], arc[-1, -1] = -arc[:, -1], 0
+    return arc
+
+
+def _cost(entrant: _Entrant) -> float:
+    return entrant.cost
