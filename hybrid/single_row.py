@@ -1,38 +1,65 @@
 """The methods for one row, and how `auto` combines them."""
 
+from typing import Any
+
 import numpy as np
 
 from rowlayout.bounds.quick import quick_bounds
 from rowlayout.exact.components import components, solve_by_parts
 from rowlayout.hybrid.method import Method
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike
 from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
 
 DP_LIMIT = 28
+SDP_LIMIT = 200
 # Up to this size the recursion is over before the semidefinite bound has started.
-_DP_FIRST = 22
+_DP_FIRST = 23
+# Up to this size a short search all but always finds the optimum.
+_EASY = 110
 
 
 def warm_up(run: Run[SingleRow]) -> None:
     """A short search, for a method that wants a good layout to start from."""
-    SEARCH(run.stage("search", run.remaining / 4), patience=max(2, run.problem.n**2 // 100))
+    SEARCH(run.share("search", 1 / 4), patience=max(2, run.problem.n**2 // 100))
 
 
-def auto(run: Run[SingleRow]) -> None:
+def auto(run: Run[SingleRow], *, checkpoint: PathLike | None = None) -> None:
     """Search, then spend the time on the strongest proof or bound that fits."""
     run.stage("trivial").prove(run.problem.least_cost)
-    solve_by_parts(run, _auto_connected)
+    if not run.certify and checkpoint is None:
+        solve_by_parts(run, _auto_connected)
+    elif reason := SDP.refusal(run.problem):
+        raise InputError(f"certificates and checkpoints come from method sdp, which {reason}")
+    else:
+        SDP(run, checkpoint=checkpoint)
 
 
 def _auto_connected(run: Run[SingleRow]) -> None:
     n = run.problem.n
     warm_up(run)
     if n > _DP_FIRST:
-        quick_bounds(run)
-    if n <= DP_LIMIT and not run.done:
-        DP(run, warm_start=False)
-    elif not run.done:
-        SEARCH(run)
+        quick_bounds(run.share("quick", 1 / 2))
+    if n <= DP_LIMIT:
+        if n > _DP_FIRST:
+            # The bound is nearly always quicker, but the recursion's time is certain.
+            _step(SDP, run.stage("sdp", min(2**n / 4e7, run.remaining / 2)), warm_start=False)
+        _step(DP, run, warm_start=False)
+        return
+    if n <= SDP_LIMIT:
+        if n > _EASY:
+            _step(SEARCH, run.share("search", 1 / 10))
+        _step(SDP, run, warm_start=False)
+    _step(SEARCH, run.share("search", 0.95))
+    _step(WINDOW, run)
+    if run.iterations is None:
+        _step(SEARCH, run)
+
+
+def _step(method: Method, run: Run[SingleRow], **options: Any) -> None:
+    if not run.done:
+        method(run, **options)
 
 
 def _needs_equal_lengths(problem: SingleRow) -> str | None:
@@ -54,18 +81,26 @@ DP = Method(
     warm_up=warm_up,
     objection=_needs_small_parts,
 )
+SDP = Method(
+    "sdp",
+    "branch-and-bound on the block semidefinite bound",
+    "hybrid.sdp:solve",
+    warm_up=warm_up,
+    limit=SDP_LIMIT,
+    certifies=True,
+)
+WINDOW = Method("window", "re-optimises windows of a layout exactly", "hybrid.window:window")
 
 SOLVE = (
-    Method("auto", "search, then the best proof or bound that fits", "hybrid.single_row:auto"),
-    SEARCH,
-    DP,
     Method(
-        "sdp",
-        "branch-and-bound on the block semidefinite bound",
-        "hybrid.sdp:solve",
-        warm_up=warm_up,
+        "auto",
+        "search, then the best proof or bound that fits",
+        "hybrid.single_row:auto",
         certifies=True,
     ),
+    SEARCH,
+    DP,
+    SDP,
     Method(
         "love-wong",
         "Pyomo model with positions, on HiGHS",
@@ -83,11 +118,11 @@ SOLVE = (
     Method("els", "enhanced local search", "heuristics.single_row.els:els"),
     Method("mslsa", "multi-start local search", "heuristics.single_row.mslsa:mslsa"),
     Method("cuckoo", "cuckoo search", "heuristics.single_row.cuckoo:cuckoo"),
-    Method("window", "re-optimises windows of a layout exactly", "hybrid.window:window"),
+    WINDOW,
 )
 
 BOUND = (
-    Method("auto", "the best bound that fits", "hybrid.single_row:auto"),
+    Method("auto", "the best bound that fits", "hybrid.single_row:auto", certifies=True),
     Method(
         "eigenvalue",
         "the trace bound, for equal lengths",
@@ -105,6 +140,11 @@ BOUND = (
     Method("gomory-hu", "from the minimum cuts of the flows", "bounds.quick:gomory_hu", limit=200),
     Method("lp", "the betweenness relaxation with cuts", "bounds.betweenness:lp_bound", limit=60),
     Method(
-        "sdp", "the block semidefinite bound", "hybrid.sdp:bound", warm_up=warm_up, certifies=True
+        "sdp",
+        "the block semidefinite bound",
+        "hybrid.sdp:bound",
+        warm_up=warm_up,
+        limit=SDP_LIMIT,
+        certifies=True,
     ),
 )

@@ -96,6 +96,15 @@ class Run(Generic[P]):
         view._report()
         return view
 
+    def share(self, name: str, part: float) -> Self:
+        """A stage with a part of the time that is left, or of ten minutes if there is no limit.
+
+        With a number of iterations the clock must not decide the layout, so a search gets it all.
+        """
+        if name == "search" and self.iterations is not None:
+            return self.stage(name)
+        return self.stage(name, part * (600 if self.remaining == math.inf else self.remaining))
+
     def side_run(
         self, problem: Q, progress: Callable[[Progress], object] | None = None
     ) -> "Run[Q]":
