@@ -27,8 +27,6 @@ from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 
-NO_LAYOUT = "no layout meets all the constraints"
-
 _WORK_PER_CALL = 5_000_000
 _EMPTY_UNIT = -1
 # The columns of a label, of an open move, and of the counts.
@@ -72,6 +70,7 @@ def dp(run: Run[Generalized]) -> None:
     labels.heap[0] = table.rest[0, 0], -1, _EMPTY_UNIT
     # Each unit of empty floor is one more addition, and so one more rounding error.
     sure = 1 - 2.0**-52 * problem.slack
+    memory = max(MEMORY_LIMIT - table.rest.nbytes, MEMORY_LIMIT // 20)
 
     while True:
         cutoff = run.cutoff
@@ -79,11 +78,11 @@ def dp(run: Run[Generalized]) -> None:
         if labels.counts[_FULL] >= 0:
             run.offer(_layout(problem, labels))
         elif bound == np.inf and run.layout is None:
-            return run.refute(NO_LAYOUT)
+            return run.refute("no layout meets all the constraints")
         run.prove(min(bound * sure, cutoff))
         if labels.counts[_FULL] >= 0 or bound >= cutoff / sure or run.done:
             return None
-        if (grown := _with_room(labels, problem.n, MEMORY_LIMIT - table.rest.nbytes)) is None:
+        if (grown := _with_room(labels, problem.n, memory)) is None:
             return run.note("The gap limits need more memory than dp may use, so it stops here.")
         labels = grown
 

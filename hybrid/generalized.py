@@ -1,6 +1,5 @@
 """The methods for a floor with gaps and constraints, and how `auto` combines them."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -31,7 +30,7 @@ class _Checked(Method):
 
 def warm_up(run: Run[Generalized]) -> None:
     """A short search, for a method that wants a good layout to start from."""
-    _SEARCH(run.stage("search", run.remaining / 4), patience=max(2, run.problem.n**2 // 20))
+    _SEARCH(run.share("search", 1 / 4), patience=max(2, run.problem.n**2 // 20))
 
 
 def auto(run: Run[Generalized]) -> None:
@@ -44,13 +43,13 @@ def auto(run: Run[Generalized]) -> None:
     if run.layout is None:
         _find_any_layout(run)
     if _table_size(problem) > _SMALL_TABLE:
-        quick_bound(_share(run, "quick", 1 / 4))
+        quick_bound(run.share("quick", 1 / 4))
     if not DP.refusal(problem) and not run.done:
-        _DP(_share(run, "dp", 3 / 4))
+        _DP(run.share("dp", 3 / 4))
     if not run.done:
-        _SEARCH(run if run.iterations else _share(run, "search", 1 / 3))
+        _SEARCH(run.share("search", 1 / 3))
     if not run.done:
-        single_row_bound(_share(run, "single-row", 1 / 2))
+        single_row_bound(run.share("single-row", 1 / 2))
     if problem.n <= _MIP_IN_AUTO and not MIP.refusal(problem) and not run.done:
         mip(run.stage("mip"))
     if not run.done and not run.iterations:
@@ -76,7 +75,7 @@ def single_row_bound(run: Run[Generalized]) -> None:
 def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]], None]) -> None:
     """Bound transport and construction apart. Gaps and constraints only add to either."""
     problem = run.problem
-    construction = construction_bound(run.stage(run.name, run.remaining / 2))
+    construction = construction_bound(run.share(run.name, 1 / 2))
     run.prove(problem.least_transport + construction)
     same = not problem.rules and problem.construction_costs is None
 
@@ -92,11 +91,6 @@ def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]],
     follow()
 
 
-def _share(run: Run[Generalized], name: str, part: float) -> Run[Generalized]:
-    """A stage with a part of the time left, or of ten minutes if there is no limit."""
-    return run.stage(name, part * (600 if run.remaining == math.inf else run.remaining))
-
-
 def _exactly(run: Run[Generalized], solve: Method) -> None:
     """Settle feasibility first, since only a run that is still open can look for the reason."""
     if run.layout is None:
@@ -106,9 +100,9 @@ def _exactly(run: Run[Generalized], solve: Method) -> None:
 
 
 def _find_any_layout(run: Run[Generalized]) -> None:
-    refute_a_group(run.stage("conflicts", run.remaining / 4), _settle)
+    refute_a_group(run.share("conflicts", 1 / 4), _settle)
     if not run.done:
-        decide(_share(run, "feasibility", 3 / 4), _settle, _settle)
+        decide(run.share("feasibility", 3 / 4), _settle, _settle)
 
 
 def _settle(run: Run[Generalized]) -> None:
@@ -116,9 +110,9 @@ def _settle(run: Run[Generalized]) -> None:
     problem = run.problem
     if refute_quickly(run):
         return
-    _SEARCH(run.stage("search", run.remaining / 2), patience=max(2, problem.n**2 // 20))
+    _SEARCH(run.share("search", 1 / 2), patience=max(2, problem.n**2 // 20))
     if not DP.refusal(problem) and not run.done:
-        _DP(run.stage("dp", run.remaining / 2))
+        _DP(run.share("dp", 1 / 2))
     if not MIP.refusal(problem) and not run.done:
         _MIP(run)
 

@@ -12,9 +12,8 @@ from rowlayout.models.love_wong import add_positions, load_positions, transport_
 from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 
-# Betweenness takes n^4 rows. Beyond these sizes they cost more than they gain.
-_BETWEENNESS_ALONE = 25
-_BETWEENNESS_AS_CUTS = 15
+# Betweenness takes n^4 rows. Beyond this size they cost more than they gain.
+_MOST_FOR_BETWEENNESS = 25
 _MOST_COVER_TERMS = 1_000_000
 
 
@@ -38,7 +37,7 @@ def generalized_model(problem: Generalized, *, break_symmetry: bool = False) -> 
     require_kind(problem, Generalized, "generalized")
     model = pyo.ConcreteModel("generalized")
     priced = problem.construction_costs is not None
-    if problem.slack or priced or problem.n > _BETWEENNESS_ALONE:
+    if problem.slack or priced or problem.n > _MOST_FOR_BETWEENNESS:
         _add_floor(model, problem)
     else:
         _add_packed_row(model, problem)
@@ -61,18 +60,13 @@ def _wall(problem: Generalized) -> str:
     return next(w for k in range(problem.n + 1) if (w := "wall" + "_" * k) not in problem.names)
 
 
-def _add_oriented_betweenness(model: Any, problem: Generalized) -> None:
+def _add_packed_row(model: Any, problem: Generalized) -> None:
     """Betweenness with the wall as one more member: a is before b if it is between wall and b."""
-    wall = _wall(problem)
+    wall, length = _wall(problem), _lengths(problem)
     add_betweenness(model, [wall, *problem.names])
     for a, b in combinations(problem.names, 2):
         model.middle[a, wall, b].setub(0)
-
-
-def _add_packed_row(model: Any, problem: Generalized) -> None:
-    _add_oriented_betweenness(model, problem)
     add_distances(model, problem)
-    wall, length = _wall(problem), _lengths(problem)
     arcs = pyo.Set(initialize=list(permutations(problem.names, 2)), dimen=2)
     model.before = pyo.Expression(arcs, rule=lambda m, a, b: m.between[wall, a, b].expr)
     model.centre = pyo.Expression(problem.names, rule=lambda m, a: _packed_centre(m, length, a))
@@ -89,21 +83,6 @@ def _add_floor(model: Any, problem: Generalized) -> None:
     @model.Constraint(model.facilities)
     def room_for_the_others(m: Any, a: str) -> Any:
         return m.centre[a] == _packed_centre(m, length, a) + m.empty_before[a]
-
-    if problem.n > _BETWEENNESS_AS_CUTS:
-        return
-    _add_oriented_betweenness(model, problem)
-    wall = _wall(problem)
-
-    @model.Constraint(model.pairs)
-    def same_order(m: Any, a: str, b: str) -> Any:
-        return m.before[a, b] == m.between[wall, a, b]
-
-    @model.Constraint(model.arcs)
-    def room_in_between(m: Any, a: str, b: str) -> Any:
-        inside = sum(length[k] * m.between[a, k, b] for k in length if k not in (a, b))
-        empty = m.distance[a, b] - inside - (length[a] + length[b]) / 2
-        return empty >= m.empty_before[b] - m.empty_before[a]
 
 
 def _add_spots(model: Any, problem: Generalized) -> Any:
@@ -188,7 +167,7 @@ def _load(model: Any, problem: Generalized, layout: Layout) -> None:
         layout = problem.spread(order, empty)
     if model.component("middle") is not None:
         load_betweenness(model, [_wall(problem), *layout.order])
-    if model.component("ahead") is not None:
+    else:
         load_positions(model, layout)
         set_values(model.empty_before, dict(zip(layout.order, empty, strict=True)))
     if model.component("ends_at") is not None:

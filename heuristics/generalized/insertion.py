@@ -2,8 +2,10 @@
 
 Take the block out, and call the places between the other facilities slots. One table is filled
 from the left with the block to the right of everything, and one from the right with the block to
-the left. A slot joins a row of each, so all slots together cost about three evaluations. The block
-itself is kept rigid: its energies are exact for one facility, and upper limits for more.
+the left. A slot joins a row of each, so all slots together cost about three evaluations. The
+energies are exact for one facility, unless both gap limits and spread floor are in play. Otherwise
+they are estimates: a block is kept rigid, gap limits are judged on the padded row, and the tethers
+are those of the last evaluation.
 """
 
 from typing import NamedTuple
@@ -80,7 +82,7 @@ def price_slots(
         for k in range(last):
             pull[others[k]] += flows[i, others[k]]
             pull[i] -= 2 * flows[i, others[k]] if k < first else 0.0
-    _price_rules(floor, scales.weights, slots, count, size)
+    _price_rules(floor, scales, slots, count, size)
 
     for spread in range(width):
         right[last, spread] = 0.0
@@ -118,7 +120,7 @@ def price_slots(
 
 
 @kernel
-def _price_rules(floor: Floor, weights: Floats, slots: Slots, count: int, size: float) -> None:
+def _price_rules(floor: Floor, scales: Scales, slots: Slots, count: int, size: float) -> None:
     """Set each slot's penalty and tethers, first as differences from the slot before."""
     energy, tethers, last = slots.energy, slots.tethers, len(slots.rank) - count
     for k in range(last + 2):
@@ -126,7 +128,7 @@ def _price_rules(floor: Floor, weights: Floats, slots: Slots, count: int, size: 
     for r in range(len(floor.pairs)):
         a, b = floor.pairs[r, 0], floor.pairs[r, 1]
         low, high = min(slots.rank[a], slots.rank[b]), max(slots.rank[a], slots.rank[b])
-        if r < floor.gap_rules and floor.limits[r, 1] < np.inf and high >= 0:
+        if r < floor.gap_rules and scales.tethered[r] and high >= 0:
             tethers[0, (low if low >= 0 else high) + 1] += 1
             tethers[0, (high if low >= 0 else last) + 1] -= 1
             tethers[1, max(low + 1, 0)] += 1
@@ -140,7 +142,9 @@ def _price_rules(floor: Floor, weights: Floats, slots: Slots, count: int, size: 
             if r < floor.gap_rules:
                 value = gap_between(a_start, floor.lengths[a], b_start, floor.lengths[b])
                 unit = floor.mean_length
-            penalty = weights[r] * breach(value, floor.limits[r, 0], floor.limits[r, 1], unit)
+            penalty = scales.weights[r] * breach(
+                value, floor.limits[r, 0], floor.limits[r, 1], unit
+            )
             energy[k] += penalty - previous
             previous = penalty
             # A rule on the others changes only where the block passes one of its two.

@@ -1,6 +1,8 @@
 """Random changes to a plan. Each ``draw`` is a row of `DRAWS` uniform numbers."""
 
-from rowlayout.heuristics.generalized.plan import Floor, Plan, exchange
+import numpy as np
+
+from rowlayout.heuristics.generalized.plan import Floor, Plan, Scales, exchange
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.compiled import kernel
 
@@ -54,6 +56,69 @@ def change_pads(floor: Floor, plan: Plan, draw: Floats) -> int:
             taken = min(excess, pad[i])
             pad[i], excess = pad[i] - taken, excess - taken
     return low if draw[6] < 0.5 else high
+
+
+@kernel
+def refit_pads(floor: Floor, plan: Plan, scales: Scales, windows: Ints, draw: Floats) -> None:
+    """Set all pads of the plan last evaluated from its best positions near the present ones.
+
+    A limit on the empty floor between two facilities holds if they keep to either side of a point,
+    so drawing such a point for each limit leaves a problem that the dynamic program can solve.
+    """
+    order, pad, offset, table = plan.order, plan.pad, scales.offset, scales.table
+    n, slack, earliest, latest = len(order), floor.slack, windows[0], windows[1]
+    for k in range(n):
+        earliest[k], latest[k] = 0, slack
+    for r in range(floor.gap_rules):
+        low, high, least, most = _empty_limits(floor, plan, scales.rank, r)
+        # Steps of the golden ratio turn one draw into well-spread ones for all rules.
+        share = (draw[1] + 0.618034 * r) % 1
+        stray = round(8 * (draw[2] - 0.5) ** 3 * floor.mean_length)
+        if least > 0:
+            point = round(offset[low] + share * (offset[high] - least - offset[low])) + stray
+            point = max(0, min(point, slack - least))
+            latest[low], earliest[high] = (
+                min(latest[low], point),
+                max(earliest[high], point + least),
+            )
+        if 0 <= most < slack:
+            point = round(offset[low] + share * (offset[high] - most - offset[low])) + stray
+            earliest[low], latest[high] = max(earliest[low], point), min(latest[high], point + most)
+
+    edge = 0.0
+    for k, i in enumerate(order):
+        cheapest, centre = np.inf, edge + floor.lengths[i] / 2
+        for empty in range(slack + 1):
+            if earliest[k] <= empty <= latest[k]:
+                own = (centre + empty) * plan.balance[i] + scales.prices[i, int(edge) + empty]
+                cheapest = min(cheapest, table[k, empty] + own)
+            table[k + 1, empty] = cheapest
+        edge += floor.lengths[i]
+    if table[n, slack] == np.inf:
+        return
+
+    empty, fitted = slack, earliest
+    for k in range(n, 0, -1):
+        while empty and table[k, empty - 1] <= table[k, empty]:
+            empty -= 1
+        fitted[k - 1], pad[order[k - 1]] = empty, 0
+    # Pads make a plan rigid, so only the empty floor that a limit depends on becomes one.
+    for r in range(floor.gap_rules):
+        low, high, least, _ = _empty_limits(floor, plan, scales.rank, r)
+        for k in range(low + 1, high + 1):
+            needed = min(fitted[k] - fitted[k - 1], slack if scales.tethered[r] else least)
+            pad[order[k]], least = max(pad[order[k]], needed), least - needed
+
+
+@kernel
+def _empty_limits(floor: Floor, plan: Plan, rank: Ints, r: int) -> tuple[int, int, int, int]:
+    """The ranks of a gap rule's pair, and the least and most floor that may be empty between."""
+    first, second = rank[floor.pairs[r, 0]], rank[floor.pairs[r, 1]]
+    low, high, taken = min(first, second), max(first, second), 0.0
+    for k in range(low + 1, high):
+        taken += floor.lengths[plan.order[k]]
+    least, most = floor.limits[r, 0] - taken, floor.limits[r, 1] - taken
+    return low, high, round(min(least, floor.slack)), round(min(most, floor.slack))
 
 
 @kernel

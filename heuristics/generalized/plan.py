@@ -1,9 +1,9 @@
 """What the searches work on: an order with pads, and the best positions for it.
 
-A pad is empty floor glued to the left of a facility. Gap limits are judged on the padded row,
-packed from 0. A dynamic program then spreads the rest of the empty floor where construction is
-cheapest, but never between a pair with a maximum gap. So it cannot break a limit that the padded
-row keeps, and with the right pads every layout can be reached.
+A pad is empty floor glued to the left of a facility. A dynamic program spreads the rest of the
+empty floor where construction is cheapest. If that parts a pair beyond its maximum gap, the pair is
+tethered, which allows only pads between them, and the program runs again. So no gap limit is broken
+that the padded row keeps, and with the right pads every layout can be reached.
 
 A facility's balance is its flow to the left less its flow to the right, and transport costs the
 sum of centre times balance. A broken rule costs its weight, times more the further it is from
@@ -56,7 +56,9 @@ class Scales(NamedTuple):
     offset: Ints  # by rank: the empty floor to the left, with the pads
     rank: Ints  # by facility
     start: Floats  # by facility, in the padded row
-    tethers: Ints  # by rank: the maximum gaps that reach across its left edge
+    spread: Ints  # by facility: the empty floor to the left, without the pads
+    tethered: Ints  # by gap rule: 1 or 0
+    tethers: Ints  # by rank: whether a tether reaches across its left edge
     table: Floats  # by rank and spread floor: the least energy of the facilities to the left
 
 
@@ -122,6 +124,8 @@ def new_scales(floor: Floor, weight: float) -> Scales:
         offset=np.zeros(n, dtype=np.int64),
         rank=np.zeros(n, dtype=np.int64),
         start=np.zeros(n),
+        spread=np.zeros(n, dtype=np.int64),
+        tethered=np.zeros(floor.gap_rules, dtype=np.int64),
         tethers=np.zeros(n + 1, dtype=np.int64),
         table=np.zeros((n + 1, floor.slack + 1 if floor.priced else 1)),
     )
@@ -190,46 +194,59 @@ def spread_width(floor: Floor, plan: Plan) -> int:
 @kernel
 def evaluate(floor: Floor, plan: Plan, scales: Scales) -> tuple[float, int]:
     """The energy of a plan in its best positions, and how many rules it breaks there."""
-    order, pad, lengths, n = plan.order, plan.pad, floor.lengths, len(plan.order)
-    rank, start, tethers, table = scales.rank, scales.start, scales.tethers, scales.table
+    lengths, rank, start, spread = floor.lengths, scales.rank, scales.start, scales.spread
     edge = 0.0
-    for k, i in enumerate(order):
-        rank[i], start[i], tethers[k + 1] = k, edge + pad[i], 0
-        edge += pad[i] + lengths[i]
+    for k, i in enumerate(plan.order):
+        rank[i], start[i], scales.tethers[k + 1] = k, edge + plan.pad[i], 0
+        edge += plan.pad[i] + lengths[i]
+    for r in range(floor.gap_rules):
+        scales.tethered[r] = 0
 
-    energy, broken = 0.0, 0
+    energy, settled = 0.0, False
+    while not settled:
+        energy, settled = _spread_floor(floor, plan, scales), True
+        for r in range(floor.gap_rules):
+            a, b = floor.pairs[r, 0], floor.pairs[r, 1]
+            gap = gap_between(start[a] + spread[a], lengths[a], start[b] + spread[b], lengths[b])
+            if gap > floor.limits[r, 1] and spread[a] != spread[b]:
+                scales.tethered[r], settled = 1, False
+                for k in range(min(rank[a], rank[b]), max(rank[a], rank[b])):
+                    scales.tethers[k + 1] = 1
+
+    broken = padding = 0
     for r in range(len(floor.pairs)):
         a, b = floor.pairs[r, 0], floor.pairs[r, 1]
         value, unit = float(rank[a] if a == b else rank[b] - rank[a]), 1.0
         if r < floor.gap_rules:
-            value, unit = gap_between(start[a], lengths[a], start[b], lengths[b]), floor.mean_length
-            if floor.limits[r, 1] < np.inf:
-                tethers[min(rank[a], rank[b]) + 1] += 1
-                tethers[max(rank[a], rank[b]) + 1] -= 1
+            value = gap_between(start[a] + spread[a], lengths[a], start[b] + spread[b], lengths[b])
+            unit = floor.mean_length
         size = breach(value, floor.limits[r, 0], floor.limits[r, 1], unit)
         energy += scales.weights[r] * size
         scales.broken[r] = size > 0
         broken += size > 0
-
-    width, padding = spread_width(floor, plan), 0
-    for k, i in enumerate(order):
-        tethers[k + 1] += tethers[k]
-        padding += pad[i]
-        column, centre = int(start[i]) if floor.priced else 0, start[i] + lengths[i] / 2
-        advance(table, k, scales.prices, i, column, centre, plan.balance[i], width, tethers[k + 1])
-    spread = width - 1
-    energy += table[n, spread]
-
-    for k in range(n - 1, -1, -1):
-        while not tethers[k + 1] and spread and table[k + 1, spread - 1] <= table[k + 1, spread]:
-            spread -= 1
-        i = order[k]
-        scales.offset[k] = spread + padding
-        padding -= pad[i]
-        forbidden = floor.priced and floor.spots[i, int(start[i]) + spread] < 0
+    for k, i in enumerate(plan.order):
+        padding += plan.pad[i]
+        scales.offset[k] = spread[i] + padding
+        forbidden = floor.priced and floor.spots[i, int(start[i]) + spread[i]] < 0
         scales.broken[len(floor.pairs) + i] = forbidden
         broken += forbidden
     return energy, broken
+
+
+@kernel
+def _spread_floor(floor: Floor, plan: Plan, scales: Scales) -> float:
+    """Set the best spread for the tethers in force, and return its energy without the rules."""
+    start, tethers, table, n = scales.start, scales.tethers, scales.table, len(plan.order)
+    width = spread_width(floor, plan)
+    for k, i in enumerate(plan.order):
+        column, centre = int(start[i]) if floor.priced else 0, start[i] + floor.lengths[i] / 2
+        advance(table, k, scales.prices, i, column, centre, plan.balance[i], width, tethers[k + 1])
+    spread = width - 1
+    for k in range(n, 0, -1):
+        while not tethers[k] and spread and table[k, spread - 1] <= table[k, spread]:
+            spread -= 1
+        scales.spread[plan.order[k - 1]] = spread
+    return table[n, width - 1]
 
 
 @kernel

@@ -13,7 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rowlayout.heuristics.generalized.insertion import Slots, move_block, new_slots, price_slots
-from rowlayout.heuristics.generalized.moves import DRAWS, change_pads, drop_idle_pads, reverse
+from rowlayout.heuristics.generalized.moves import (
+    DRAWS,
+    change_pads,
+    drop_idle_pads,
+    refit_pads,
+    reverse,
+)
 from rowlayout.heuristics.generalized.plan import (
     Floor,
     Plan,
@@ -34,8 +40,10 @@ from rowlayout.problems.generalized_orders import urgent_order
 from rowlayout.problems.run import Run
 
 _WORK_PER_STEP = 1_500_000
-_HOTTEST, _COLDEST = 1.0, 0.01
+# Temperatures are in units of `_cost_scale`.
+_HOTTEST, _COLDEST = 4.0, 0.025
 _RISE, _FALL = 1.3, 0.85
+_SHORTEST_COOLING = 30
 
 
 class _Walker(NamedTuple):
@@ -43,6 +51,7 @@ class _Walker(NamedTuple):
     trial: Plan
     follower: Ints  # by facility: the one that must come next, or -1
     noise: Floats
+    windows: Ints  # working space for `refit_pads`
     best: Ints  # the order and the offsets of the best feasible layout
     longest_block: int
     heaviest: float  # the limit on a weight
@@ -54,14 +63,14 @@ def search(run: Run[Generalized], patience: int | None = None) -> None:
     run_walks(run, partial(_walk, run, new_floor(run.problem), order), patience)
 
 
-def cost_scale(floor: Floor) -> float:
+def _cost_scale(floor: Floor) -> float:
     """About what it costs to put one facility a place further from where it belongs."""
     spread = np.mean([row[row >= 0].std() if row.max() >= 0 else 0.0 for row in floor.spots])
     return float(floor.mean_length * floor.flows.sum() / len(floor.lengths) + spread) or 1.0
 
 
 def _walk(run: Run[Generalized], floor: Floor, order: list[int], rng: np.random.Generator) -> Walk:
-    problem, n, scale = run.problem, run.problem.n, cost_scale(floor)
+    problem, n, scale = run.problem, run.problem.n, _cost_scale(floor)
     given = run.layout or run.start
     plan = new_plan(floor, given.permutation if given else order)
     scales = new_scales(floor, n * scale)
@@ -75,6 +84,7 @@ def _walk(run: Run[Generalized], floor: Floor, order: list[int], rng: np.random.
         trial=Plan(*map(np.copy, plan)),
         follower=follower,
         noise=new_noise(rng, n + 1),
+        windows=np.zeros((2, n), dtype=np.int64),
         best=np.zeros((2, n), dtype=np.int64),
         longest_block=max(1, min(100, 10 * _WORK_PER_STEP // scales.table.size)),
         heaviest=1e4 * n * n * scale,
@@ -89,11 +99,14 @@ def _walk(run: Run[Generalized], floor: Floor, order: list[int], rng: np.random.
 
 
 def _schedule(n: int, moves: int, rng: np.random.Generator) -> Iterator[Floats]:
-    """Temperatures for ``moves`` moves at a time: a quench, and then ever slower coolings."""
+    """Temperatures for ``moves`` moves at a time: a quench, and then one cooling after another.
+
+    Their lengths go as 1, 2, 1, 4, 1, 2, 1, 8, which gives each length the same share of the time.
+    """
     part, left = [], moves
     for cycle in itertools.count():
-        sweeps = 8 if cycle == 0 else 30 * (cycle & -cycle)
-        hottest = _COLDEST if cycle == 0 else _HOTTEST * 0.2 ** rng.random()
+        sweeps = 8 if cycle == 0 else _SHORTEST_COOLING * (cycle & -cycle)
+        hottest = _COLDEST if cycle == 0 else _HOTTEST * 0.1 ** rng.random()
         length, done = sweeps * n, 0
         while done < length:
             taken = min(left, length - done)
@@ -128,10 +141,11 @@ def _anneal(
             energy, broken = evaluate(floor, plan, scales)
 
         copy_plan(plan, trial)
-        first, count, disturbed = _propose(floor, walker, draw)
+        first, count, disturbed = _propose(floor, scales, walker, draw)
         price_slots(floor, trial, scales, slots, first, count)
         offset = int(draw[DRAWS + 1] * NOISE_OFFSETS)
-        lowest, slot = energy + temperature * noise[offset + n], -1
+        lowest = staying = energy + temperature * noise[offset + n]
+        slot = -1
         for k in range(n - count + 1):
             score = slots.energy[k] + temperature * noise[offset + k]
             if score < lowest and (disturbed or k != first):
@@ -139,13 +153,16 @@ def _anneal(
         if slot >= 0:
             move_block(floor.flows, trial, first, count, slot)
             drop_idle_pads(floor, trial, scales.rank)
-            copy_plan(trial, plan)
-            energy, broken = evaluate(floor, plan, scales)
+            energy, broken = evaluate(floor, trial, scales)
+            if energy + temperature * noise[offset + slot] < staying:
+                copy_plan(trial, plan)
+            else:
+                energy, broken = evaluate(floor, plan, scales)
     return least
 
 
 @kernel
-def _propose(floor: Floor, walker: _Walker, draw: Floats) -> tuple[int, int, bool]:
+def _propose(floor: Floor, scales: Scales, walker: _Walker, draw: Floats) -> tuple[int, int, bool]:
     """Perhaps disturb the trial. Returns the block to move, and whether it was disturbed."""
     trial, n, way = walker.trial, len(walker.follower), draw[0]
     first, disturbed = int(draw[1] * n), True
@@ -158,6 +175,9 @@ def _propose(floor: Floor, walker: _Walker, draw: Floats) -> tuple[int, int, boo
     if way < 0.4:
         exchange(floor.flows, trial, first, (first + int(n ** draw[2])) % n)
         first = first if draw[3] < 0.5 else (first + int(n ** draw[2])) % n
+    elif way < 0.47 and floor.gap_rules and floor.slack and floor.priced:
+        refit_pads(floor, trial, scales, walker.windows, draw)
+        first = int(draw[3] * n)
     elif way < 0.65 and floor.gap_rules and floor.slack:
         first = change_pads(floor, trial, draw)
     else:

@@ -54,7 +54,8 @@ def cuckoo(
     patience
         Stop after so many iterations without a better nest.
     polish
-        Not in the paper: finally move single facilities to their best places, in every nest.
+        Not in the paper: at the start and at the end, move single facilities to their best places
+        in every nest until that gains nothing.
     """
     if not is_number(abandon, 0, 1):
         raise InputError(f"abandon is a probability from 0 to 1, not {abandon!r}")
@@ -108,6 +109,8 @@ class _Flock:
             self.energies.append(self._note(self.nests[-1]))
             if len(self.nests) == _NESTS or self.run.done:
                 break
+        if polish:
+            self._polish()
         idle = 0
         for _ in range(self.run.iterations or _ITERATIONS):
             before = min(self.energies)
@@ -167,16 +170,17 @@ class _Flock:
 
     def _polish(self) -> None:
         floor, n, slots = self.floor, self.problem.n, new_slots(self.scales)
-        for plan in self.nests:
+        for nest, plan in enumerate(self.nests):
             rank = idle = 0
             while idle < n and not self.run.done:
                 price_slots(floor, plan, self.scales, slots, rank, 1)
                 slot, idle = int(slots.energy[:n].argmin()), idle + 1
-                if slots.energy[slot] < slots.energy[rank] - 1e-12 * self.scales.weights[0]:
+                rounding = 1e-12 * (slots.energy[rank] + self.problem.greatest_cost)
+                if slots.energy[slot] < slots.energy[rank] - rounding:
                     move_block(floor.flows, plan, rank, 1, slot)
                     idle = 0
                 rank = (rank + 1) % n
-            self._note(plan)
+            self.energies[nest] = self._note(plan)
 
 
 @kernel
