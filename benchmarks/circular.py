@@ -9,9 +9,15 @@ import argparse
 import resource
 import statistics
 
-from common import load, names_in, print_header, print_row, stop_at
+from common import DATA, load, print_header, print_row, references, stop_at
 
 import rowlayout as rl
+
+
+def directed(name: str, how: str) -> rl.Circular:
+    if name in references():
+        return load(name, directed=how)
+    return rl.read(DATA / "single-row" / name, directed=how)
 
 
 def proofs(problems: dict[str, rl.Circular], args: argparse.Namespace) -> None:
@@ -68,7 +74,8 @@ def main() -> None:
     parser.add_argument("--gap", type=float, default=0, help="stop below this gap, in gaps")
     args = parser.parse_args()
 
-    loaded = {n: load(n, directed=args.directed) for n in args.names or names_in("single-row")}
+    names = args.names or [path.name for path in (DATA / "single-row").iterdir()]
+    loaded = {name: directed(name, args.directed) for name in names}
     by_size = sorted(loaded.items(), key=lambda item: (item[1].n, item[0]))
     problems = {name: p for name, p in by_size if args.sizes[0] <= p.n <= args.sizes[1]}
     # The first call of each kernel loads it from disk.

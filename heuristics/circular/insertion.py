@@ -9,11 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rowlayout.problems.arrays import Floats
+from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.compiled import kernel
 
 # Unsigned indices spare numba its test for negative ones.
 Ring = NDArray[np.uint32]
+
+_MOVE_WORK = 20  # what a move costs besides its scan, in places looked at
+_MAX_COLD_SWEEPS = 100  # against cycles of rounding errors
 
 
 class Landscape(NamedTuple):
@@ -26,54 +29,69 @@ class Landscape(NamedTuple):
 
 
 @kernel
-def reinsert(
-    landscape: Landscape,
-    order: Ring,
-    moves: tuple[int, int],
-    temperature: float,
-    cooling: float,
-    rng: np.random.Generator,
-) -> tuple[float, int]:
-    """Draw a new place for the facility at each position in the range ``moves``, modulo n.
+def anneal(
+    landscape: Landscape, order: Ring, heat: float, sweeps: int, state: Ints, work: int
+) -> tuple[float, int, bool]:
+    """Cool from ``heat`` to 0 in so many sweeps round the loop, then go on to a local optimum.
 
-    Move m is made at ``temperature - m * cooling``. At a temperature of 0 every place is looked
-    at, and the best is taken. Returns the change in cost, and the number of places looked at.
+    It pauses after about ``work`` places were looked at. ``state`` holds the moves made, the cold
+    moves since the last gain, and a seed. Returns the change in cost, the work done, and whether
+    it has finished.
     """
-    n, noise = len(order), landscape.noise
-    change, looked_at = 0.0, 0
-    for move in range(moves[0], moves[1]):
-        position, heat = move % n, temperature - move * cooling
-        facility = order[position]
-        swaps = landscape.swaps[facility]
-        reach = landscape.reach[facility] if temperature > 0 else np.inf
-        first = int(rng.random() * (len(noise) - n))
-        least, chosen, shift, draw = heat * noise[first] - landscape.tolerance, 0.0, 0, first
+    n = len(order)
+    move, idle, seed, warm = state[0], state[1], state[2], n * sweeps
+    change, done = 0.0, 0
+    while idle < n and done < work and move < warm + _MAX_COLD_SWEEPS * n:
+        seed = (seed * 1103515245 + 12345) & 0x7FFFFFFF
+        temperature = heat * (1 - move / warm) if move < warm else 0.0
+        draw = seed * (len(landscape.noise) - n) >> 31
+        shift, cost, looked_at = _draw_shift(landscape, order, move % n, temperature, draw)
+        _shift(order, move % n, shift)
+        idle = 0 if shift or move < warm else idle + 1
+        move, change, done = move + 1, change + cost, done + looked_at + _MOVE_WORK
+    state[0], state[1], state[2] = move, idle, seed
+    return change, done, idle == n or done < work
 
-        cost, other = 0.0, position
-        for distance in range(1, (n + 1) // 2):
-            other, draw = other + 1 if other < n - 1 else 0, draw + 1
-            cost += swaps[order[np.uint64(other)]]
-            value = cost + heat * noise[np.uint64(draw)]
-            if value < least:
-                least, chosen, shift = value, cost, distance
-            if cost > reach:
-                break
-        cost, other = 0.0, position
-        for distance in range(1, n // 2):
-            other, draw = other - 1 if other > 0 else n - 1, draw + 1
-            cost -= swaps[order[np.uint64(other)]]
-            value = cost + heat * noise[np.uint64(draw)]
-            if value < least:
-                least, chosen, shift = value, cost, -distance
-            if cost > reach:
-                break
 
-        for _ in range(shift):
-            other = position + 1 if position < n - 1 else 0
-            order[np.uint64(position)], position = order[np.uint64(other)], other
-        for _ in range(-shift):
-            other = position - 1 if position > 0 else n - 1
-            order[np.uint64(position)], position = order[np.uint64(other)], other
-        order[position] = facility
-        change, looked_at = change + chosen, looked_at + draw - first
-    return change, looked_at
+@kernel(inline="always")
+def _draw_shift(
+    landscape: Landscape, order: Ring, position: int, temperature: float, first: int
+) -> tuple[int, float, int]:
+    """How far forwards a facility moves, at what cost, and the number of places looked at.
+
+    At a temperature of 0 every place is looked at, and the best is taken.
+    """
+    n, noise, swaps = len(order), landscape.noise, landscape.swaps[order[position]]
+    reach = landscape.reach[order[position]] if temperature > 0 else np.inf
+    least, chosen, shift, draw = temperature * noise[first] - landscape.tolerance, 0.0, 0, first
+    cost, other = 0.0, position
+    for distance in range(1, (n + 1) // 2):
+        other, draw = other + 1 if other < n - 1 else 0, draw + 1
+        cost += swaps[order[np.uint64(other)]]
+        value = cost + temperature * noise[np.uint64(draw)]
+        if value < least:
+            least, chosen, shift = value, cost, distance
+        if cost > reach:
+            break
+    cost, other = 0.0, position
+    for distance in range(1, n // 2):
+        other, draw = other - 1 if other > 0 else n - 1, draw + 1
+        cost -= swaps[order[np.uint64(other)]]
+        value = cost + temperature * noise[np.uint64(draw)]
+        if value < least:
+            least, chosen, shift = value, cost, -distance
+        if cost > reach:
+            break
+    return shift, chosen, draw - first
+
+
+@kernel(inline="always")
+def _shift(order: Ring, position: int, shift: int) -> None:
+    n, facility = len(order), order[position]
+    for _ in range(shift):
+        other = position + 1 if position < n - 1 else 0
+        order[np.uint64(position)], position = order[np.uint64(other)], other
+    for _ in range(-shift):
+        other = position - 1 if position > 0 else n - 1
+        order[np.uint64(position)], position = order[np.uint64(other)], other
+    order[position] = facility

@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from rowlayout.heuristics.circular.insertion import Landscape, Ring, reinsert
+from rowlayout.heuristics.circular.insertion import Landscape, Ring, anneal
 from rowlayout.heuristics.loop import Walk, run_walks
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.circular import Circular, swap_costs
@@ -28,8 +28,9 @@ _REACH = 0.9
 _REHEAT = (0.3, 0.8)  # as shares of the starting temperature
 _SHORTEST_ARC = 80
 _ENTRANTS = 8
+_SWEEPS = 30  # of a reheat, and of the first tournament's entrants
 _STEP_WORK = 1_000_000  # places looked at
-_CALL_WORK = 5_000  # what a call of the kernel costs, in the same unit
+_CALL_WORK = 10_000  # what a call of the kernel costs, in the same unit
 
 
 class _Entrant(NamedTuple):
@@ -61,15 +62,16 @@ class _Tournaments:
         n, given = self.n, self.run.layout
         order = np.array(given.permutation if given else self.rng.permutation(n), dtype=np.uint32)
         self._enter(order)
-        yield from self._descend(self.whole, order)
-        champion, sweeps = self._enter(order), 10
+        yield from self._anneal(self.whole, order, 0.0, 0)
+        champion, sweeps = self._enter(order), _SWEEPS
         # Large random loops differ little from one shape to the next, and need the time to cool.
         entrants = max(1, min(_ENTRANTS, 200 * _ENTRANTS // n))
         while True:
             field = []
-            for _ in range(entrants):
+            # The hottest start finds the broadest valley, which is not always the deepest.
+            for heat in np.linspace(self.hot, self.hot / 2, entrants).tolist():
                 order = self.rng.permutation(n).astype(np.uint32)
-                yield from self._anneal(self.whole, order, self.hot, sweeps)
+                yield from self._anneal(self.whole, order, heat, sweeps)
                 field.append(self._enter(order))
             while len(field) > 1:
                 field = sorted(field, key=_cost)[: len(field) // 2]
@@ -80,18 +82,18 @@ class _Tournaments:
 
     def _polish(self, entrant: _Entrant, sweeps: int) -> Task[_Entrant]:
         """Reheat random arcs, for the work of so many sweeps, and keep what is no worse."""
-        n, order, left = self.n, entrant.order, float(sweeps)
+        n, order, left = self.n, entrant.order.copy(), float(sweeps)
         while left > 0:
             size = min(n, int(_SHORTEST_ARC * max(1, 2 * n / _SHORTEST_ARC) ** self.rng.random()))
-            ring = np.roll(order, self.rng.integers(n))
-            trial, length = np.arange(size, dtype=np.uint32), min(30, 5 + sweeps // 8)
+            ring = _turned(order, int(self.rng.integers(n)))
+            trial = np.arange(size, dtype=np.uint32)
             heat = self.hot * self.rng.uniform(*_REHEAT)
-            change = yield from self._anneal(self._arc(ring[:size]), trial, heat, length)
+            change = yield from self._anneal(self._arc(ring[:size]), trial, heat, _SWEEPS)
             if change <= 0:
-                ring[:size] = ring[np.roll(trial, size - 1 - int(trial.argmax()))]
+                ring[:size] = ring[_turned(trial, int(trial.argmax()) + 1)]
                 order = ring
-            left -= length * size / n
-        yield from self._descend(self.whole, order := order.copy())
+            left -= _SWEEPS * size / n
+        yield from self._anneal(self.whole, order, 0.0, 0)
         return self._enter(order)
 
     def _arc(self, members: Ring) -> Landscape:
@@ -101,26 +103,11 @@ class _Tournaments:
 
     def _anneal(self, landscape: Landscape, order: Ring, heat: float, sweeps: int) -> Task[float]:
         """Cool from ``heat`` to a local optimum. Returns the change in cost."""
-        change = yield from self._cool(landscape, order, heat, sweeps)
-        return change + (yield from self._descend(landscape, order))
-
-    def _descend(self, landscape: Landscape, order: Ring) -> Task[float]:
-        change = 0.0
-        # The limit is against cycles of rounding errors.
-        for _ in range(100):
-            if not (step := (yield from self._cool(landscape, order, 0.0, 1))):
-                break
-            change += step
-        return change
-
-    def _cool(self, landscape: Landscape, order: Ring, heat: float, sweeps: int) -> Task[float]:
-        n, change = len(order), 0.0
-        total, batch = n * sweeps, _STEP_WORK // (n + 20)
-        for first in range(0, total, batch):
-            last = min(total, first + batch)
-            step, work = reinsert(landscape, order, (first, last), heat, heat / total, self.rng)
-            change += step
-            self.work += work + 20 * (last - first) + _CALL_WORK
+        state, change, finished = np.array([0, 0, self.rng.integers(2**31)]), 0.0, False
+        while not finished:
+            allowed = max(_STEP_WORK - self.work, _CALL_WORK)
+            step, work, finished = anneal(landscape, order, heat, sweeps, state, allowed)
+            change, self.work = change + step, self.work + work + _CALL_WORK
             if self.work >= _STEP_WORK:
                 news, self.news, self.work = self.news, None, 0
                 yield news
@@ -131,7 +118,7 @@ class _Tournaments:
         layout = self.run.problem.arrange(order.astype(np.int64))
         if (cost := self.run.problem.cost(layout)) < self.record:
             self.record, self.news = cost, layout
-        self.work += self.n**2 + 4 * _CALL_WORK
+        self.work += self.n**2 + 2 * _CALL_WORK
         return _Entrant(cost, order)
 
 
@@ -141,6 +128,10 @@ def arc_swaps(swaps: Floats, members: Ring) -> Floats:
     arc[:, -1] -= arc.sum(axis=1)
     arc[-1], arc[-1, -1] = -arc[:, -1], 0
     return arc
+
+
+def _turned(order: Ring, first: int) -> Ring:
+    return np.concatenate((order[first:], order[:first]))
 
 
 def _cost(entrant: _Entrant) -> float:

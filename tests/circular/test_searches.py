@@ -6,7 +6,7 @@ from hypothesis import given
 
 import rowlayout as rl
 from rowlayout.heuristics.circular.grasp_gvns import construct, descend, shake
-from rowlayout.heuristics.circular.insertion import Landscape, reinsert
+from rowlayout.heuristics.circular.insertion import Landscape, anneal
 from rowlayout.heuristics.circular.search import arc_swaps
 from rowlayout.problems.circular import swap_costs
 from support.loops import loop_costs, loop_optimum, loops, tangled
@@ -29,22 +29,24 @@ def exchanges(order):
 
 
 @given(loops(max_n=11))
-def test_reinsertion_reports_its_change_in_cost(problem):
+def test_annealing_reports_its_change_in_cost(problem):
     rng = np.random.default_rng(0)
     order = rng.permutation(problem.n).astype(np.uint32)
     for temperature, reach in (1000.0, np.inf), (100.0, 200.0), (0.0, 0.0):
         (before,) = loop_costs(problem, order)
         land = landscape(swap_costs(problem), rng, reach)
-        change, _ = reinsert(land, order, (0, 40), temperature, temperature / 40, rng)
+        change, _, _ = anneal(land, order, temperature, 9, np.zeros(3, np.int64), 700)
         assert sorted(order) == list(range(problem.n))
         assert loop_costs(problem, order)[0] == pytest.approx(before + change)
 
 
 @given(loops(max_n=11, min_n=2))
-def test_cold_reinsertion_ends_where_no_insertion_gains(problem):
+def test_annealing_resumes_and_ends_where_no_insertion_gains(problem):
     rng = np.random.default_rng(0)
     order = rng.permutation(problem.n).astype(np.uint32)
-    reinsert(landscape(swap_costs(problem), rng, 0.0), order, (0, 1000), 0.0, 0.0, rng)
+    land, state = landscape(swap_costs(problem), rng, 0.0), np.zeros(3, np.int64)
+    while not anneal(land, order, 100.0, 2, state, 50)[2]:
+        pass
     assert loop_costs(problem, list(insertions(order))).min() > loop_costs(problem, order) - 1e-6
 
 
@@ -53,7 +55,7 @@ def test_an_arc_has_the_cost_differences_of_the_whole_loop():
     ring, trial = rng.permutation(12), np.arange(7, dtype=np.uint32)
     (before,) = loop_costs(problem, ring)
     land = landscape(arc_swaps(swap_costs(problem), ring[:7]), rng)
-    change, _ = reinsert(land, trial, (0, 30), 1000.0, 0.0, rng)
+    change, _, _ = anneal(land, trial, 1000.0, 9, np.zeros(3, np.int64), 700)
     ring[:7] = ring[np.roll(trial, 6 - int(trial.argmax()))]
     assert change != 0
     assert loop_costs(problem, ring)[0] == pytest.approx(before + change)
