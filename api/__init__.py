@@ -4,6 +4,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rowlayout.bounds.checker import CertificateError as CertificateError
     from rowlayout.evaluating import evaluate as evaluate
     from rowlayout.instances.generating import generate as generate
     from rowlayout.instances.layouts import read_layout as read_layout
@@ -25,9 +26,11 @@ if TYPE_CHECKING:
     from rowlayout.reports.pictures import plot_history as plot_history
     from rowlayout.solving import bound as bound
     from rowlayout.solving import solve as solve
+    from rowlayout.verifying import verify as verify
 
 # Each name is imported on first use, so that a command loads only what it needs.
 _HOMES = {
+    "CertificateError": "bounds.checker",
     "Circular": "problems.circular",
     "Generalized": "problems.generalized",
     "InputError": "problems.errors",
@@ -48,6 +51,7 @@ _HOMES = {
     "read_layout": "instances.layouts",
     "save": "reports.files",
     "solve": "solving",
+    "verify": "verifying",
     "write": "instances.writing",
 }
 __all__ = list(_HOMES)

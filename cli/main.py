@@ -20,6 +20,7 @@ COMMANDS = {
     "solve": "find the best layout, and prove how good it is",
     "bound": "compute a cost that no layout is below",
     "evaluate": "the cost and feasibility of a saved or typed layout",
+    "verify": "check a certificate in exact arithmetic",
     "export": "write a model as MPS or LP, for another solver",
     "bench": "run methods on many instances and seeds, here or on a cluster",
     "convert": "write an instance as JSON, text, CSV or a workbook",

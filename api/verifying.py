@@ -1,0 +1,88 @@
+"""`verify`."""
+
+import math
+import os
+import tempfile
+import zipfile
+from dataclasses import dataclass
+from fractions import Fraction
+
+from rowlayout.bounds.certificate import Certificate
+from rowlayout.bounds.checker import Proof, check
+from rowlayout.problems.base import Problem
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike
+from rowlayout.problems.layout import Layout
+from rowlayout.problems.run import TOLERANCE, Run
+from rowlayout.problems.single_row import SingleRow
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What a certificate was found to prove, in exact arithmetic.
+
+    Attributes
+    ----------
+    lower_bound
+        No layout costs less.
+    layout, cost
+        The certificate's layout, and its cost.
+    gap
+        (cost - lower_bound) / cost.
+    optimal
+        Whether the gap is 0, or at most 1e-9 for data on no grid.
+    leaves
+        The number of parts that the proof divides the layouts into.
+    """
+
+    lower_bound: float
+    layout: Layout
+    cost: float
+    gap: float
+    optimal: bool
+    leaves: int
+
+
+def verify(problem: Problem, certificate: Certificate | PathLike) -> Verification:
+    """Check a result's certificate, or a file that one was saved to.
+
+    Raises
+    ------
+    CertificateError
+        If it does not prove what it claims for this problem.
+    InputError
+        If there is no certificate to check, or the problem is not a single row.
+    """
+    if not isinstance(problem, SingleRow):
+        raise InputError("only single-row problems have certificates")
+    proof = _check(problem, certificate)
+    gap = 1 - proof.lower_bound / proof.cost if proof.cost else Fraction(0)
+    lower_bound = float(proof.lower_bound)
+    if gap and lower_bound > proof.lower_bound:
+        lower_bound = math.nextafter(lower_bound, 0)
+    return Verification(
+        lower_bound=lower_bound,
+        layout=problem.arrange(proof.order),
+        cost=float(proof.cost),
+        gap=float(gap),
+        optimal=gap <= (0 if Run(problem).step else TOLERANCE),
+        leaves=len(proof.leaf_bounds),
+    )
+
+
+def _check(problem: SingleRow, certificate: Certificate | PathLike) -> Proof:
+    if isinstance(certificate, Certificate):
+        with tempfile.SpooledTemporaryFile(2**27) as spool:
+            with zipfile.ZipFile(spool, "w") as archive:
+                certificate.add_to(archive)
+            return check(problem.lengths, problem.flows, spool)
+    if not isinstance(certificate, str | os.PathLike):
+        raise InputError(
+            f"expected a certificate or its file, not {certificate!r:.60}; "
+            "solve(..., certificate=True) leaves one in result.certificate"
+        )
+    try:
+        with open(certificate, "rb") as file:
+            return check(problem.lengths, problem.flows, file)
+    except OSError as error:
+        raise InputError(f"{certificate}: cannot read: {error.strerror}") from None

@@ -1,0 +1,126 @@
+"""Certificates of a single-row bound, and how they are written. See docs/certificates.md."""
+
+import hashlib
+import io
+import json
+import tempfile
+import threading
+import weakref
+import zipfile
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rowlayout.problems.files import PathLike, atomic_path
+from rowlayout.problems.single_row import SingleRow
+
+FORMAT = 1
+
+
+class Branch(NamedTuple):
+    """The layouts in which ``middle`` lies between ``one`` and ``other``, or those where not."""
+
+    middle: int
+    one: int
+    other: int
+    between: bool
+
+
+class Blob:
+    """Packed arrays. Once the blobs of a process hold much memory, new ones go to disk."""
+
+    memory_limit = 256 * 2**20
+    _in_memory: ClassVar["weakref.WeakSet[Blob]"] = weakref.WeakSet()
+    _lock = threading.Lock()
+
+    def __init__(self, data: bytes) -> None:
+        self._size = len(data)
+        self._place: bytes | Path = data
+        with self._lock:
+            if self._size + sum(blob._size for blob in self._in_memory) <= self.memory_limit:
+                self._in_memory.add(self)
+                return
+        # Where the disk is full, more memory is a better risk than the loss of the proof.
+        with (
+            suppress(OSError),
+            tempfile.NamedTemporaryFile(prefix="rowlayout-", delete=False) as file,
+        ):
+            weakref.finalize(self, Path(file.name).unlink, missing_ok=True)
+            file.write(data)
+            file.flush()
+            self._place = Path(file.name)
+
+    @classmethod
+    def pack(cls, arrays: Mapping[str, NDArray[Any]]) -> "Blob":
+        buffer = io.BytesIO()
+        np.savez(buffer, **arrays)  # type: ignore[arg-type]
+        return cls(buffer.getvalue())
+
+    def unpack(self) -> dict[str, NDArray[Any]]:
+        with np.load(io.BytesIO(bytes(self)), allow_pickle=False) as arrays:
+            return dict(arrays)
+
+    def __bytes__(self) -> bytes:
+        return self._place if isinstance(self._place, bytes) else self._place.read_bytes()
+
+    def __reduce__(self) -> tuple[type, tuple[bytes]]:
+        return Blob, (bytes(self),)
+
+
+class Leaf(NamedTuple):
+    """The layouts that follow all of ``branches``, and the dual point that bounds their cost."""
+
+    branches: tuple[Branch, ...]
+    dual: Blob
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A proof that no layout of one instance costs less than ``lower_bound``.
+
+    `rowlayout.verify` checks it, or the file that `save` writes.
+    """
+
+    lower_bound: float
+    digest: str = field(repr=False)
+    order: tuple[int, ...] = field(repr=False)
+    leaves: tuple[Leaf, ...] = field(repr=False)
+
+    def save(self, path: PathLike) -> None:
+        """Write the certificate to a file, whole or not at all."""
+        with (
+            atomic_path(path) as scratch,
+            zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            self.add_to(archive)
+
+    def add_to(self, archive: zipfile.ZipFile) -> None:
+        """Write the certificate's members into an open archive."""
+        names: dict[Blob, str] = {}
+        leaves = []
+        for branches, dual in self.leaves:
+            if dual not in names:
+                names[dual] = f"dual-{len(names) + 1}.npz"
+                archive.writestr(names[dual], bytes(dual))
+            steps = [[k + 1, i + 1, j + 1, between] for k, i, j, between in branches]
+            leaves.append({"branches": steps, "dual": names[dual]})
+        header = {
+            "format": FORMAT,
+            "problem": SingleRow.kind,
+            "digest": self.digest,
+            "lower_bound": self.lower_bound,
+            "order": [i + 1 for i in self.order],
+            "leaves": leaves,
+        }
+        archive.writestr("certificate.json", json.dumps(header))
+
+
+def digest_of(problem: SingleRow) -> str:
+    """SHA-256 of the lengths and then the flows, as little-endian doubles without minus zero."""
+    numbers = np.append(problem.lengths, problem.flows) + 0.0
+    return hashlib.sha256(numbers.astype("<f8").tobytes()).hexdigest()

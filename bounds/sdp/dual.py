@@ -1,0 +1,156 @@
+"""A dual point in whole numbers, and the bound that it gives.
+
+The bound is that of docs/certificates.md, in double precision and less an allowance for rounding.
+So it never exceeds what the checker finds in exact arithmetic from the same numbers.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import uint64
+from numpy.typing import NDArray
+
+from rowlayout.bounds.sdp.state import Blocks, Cliques, Pool
+from rowlayout.bounds.sdp.triples import sum_of_minima
+from rowlayout.bounds.sdp.workers import Workers
+from rowlayout.problems.arrays import Floats, Ints
+from rowlayout.problems.compiled import kernel
+from rowlayout.problems.single_row import SingleRow
+
+
+class Dual(NamedTuple):
+    """Block k has the matrix F^T F, for F = ``factors[k, :ranks[k]] * 2**factor_exponent``.
+
+    It has ``counts[k]`` cliques, as in `Pool`, with ``multipliers * 2**multiplier_exponent``.
+    Factors and multipliers are whole numbers.
+    """
+
+    factors: Floats
+    ranks: Ints
+    factor_exponent: int
+    cliques: Cliques
+    multipliers: Ints
+    counts: Ints
+    multiplier_exponent: int
+
+
+def read_dual(blocks: Blocks, pool: Pool, unit_exponent: int, workers: Workers) -> Dual:
+    """The dual point of freshly decomposed blocks, whose costs are in units of 4**unit_exponent."""
+    n, width = len(blocks.scale), int(pool.counts.max())
+    # Bits beyond the precision of the iteration would only make the certificate larger.
+    bits = 30 if blocks.scale.dtype == np.float32 else 51
+    depth = np.sqrt(np.maximum(-blocks.spectrum[:, :1], 0).astype(float))
+    factor_shift = bits - math.frexp((depth / blocks.scale).max())[1]
+    multipliers = pool.multipliers[:, :width] * (np.arange(width) < pool.counts[:, None])
+    largest = float(multipliers.max(initial=0))
+    # A block's multipliers must add up within 63 bits.
+    multiplier_shift = min(bits, 62 - width.bit_length()) - math.frexp(largest)[1]
+    dual = Dual(
+        factors=np.zeros((n, int(blocks.negatives.max()), n)),
+        ranks=blocks.negatives.copy(),
+        factor_exponent=unit_exponent - factor_shift,
+        cliques=pool.cliques[:, :width].copy(),
+        multipliers=np.rint(np.ldexp(multipliers, multiplier_shift)).astype(np.int64),
+        counts=pool.counts.copy(),
+        multiplier_exponent=2 * unit_exponent + 1 - multiplier_shift,
+    )
+    workers.over_blocks(_round_factors, blocks, dual.factors, 2.0**factor_shift)
+    return dual
+
+
+@kernel
+def _round_factors(blocks: Blocks, factors: Floats, unit: float, first: int, last: int) -> None:
+    for k in range(first, last):
+        for a in range(blocks.negatives[k]):
+            weight = unit * np.sqrt(-np.float64(blocks.spectrum[k, a]))
+            for i in range(len(factors)):
+                factors[k, a, i] = np.rint(weight * blocks.basis[k, a, i] / blocks.scale[k, i])
+            factors[k, a, k] = 0
+
+
+def evaluate(problem: SingleRow, dual: Dual, barred: Ints, workers: Workers) -> float:
+    """A cost that no layout of a branch is below."""
+    n = problem.n
+    prices, traces, offsets, sizes = np.empty((n, n, n)), np.zeros(n), np.zeros(n), np.zeros(n)
+    workers.over_blocks(_price, dual, prices, traces, offsets, sizes)
+    minima = sum_of_minima(prices, problem.lengths, problem.flows, barred)
+    bound = math.fsum([problem.least_cost, minima, *-traces, *-offsets])
+    # No term passes through more than 4 n + 16 roundings, and this is the sum of their sizes.
+    size = problem.greatest_cost + math.fsum(sizes)
+    return bound - (4 * n + 16) * 2.0**-53 * size
+
+
+def certificate_arrays(dual: Dual) -> dict[str, NDArray[np.integer]]:
+    """The dual point as a certificate stores it: without padding or idle cuts."""
+    rows = np.arange(dual.factors.shape[1]) < dual.ranks[:, None]
+    factors = dual.factors[rows]
+    used = (np.arange(dual.cliques.shape[1]) < dual.counts[:, None]) & (dual.multipliers > 0)
+    cliques = dual.cliques[used].astype(np.int16)
+    members = cliques[:, 1:][np.arange(cliques.shape[1] - 1) < cliques[:, :1]]
+    return {
+        "exponents": np.array([dual.factor_exponent, dual.multiplier_exponent]),
+        "ranks": dual.ranks,
+        "factors": _narrowed(factors),
+        "counts": used.sum(axis=1),
+        "sizes": cliques[:, 0].astype(np.int8),
+        "members": ((members >> 1) + 1) * (1 - 2 * (members & 1)),
+        "multipliers": _narrowed(dual.multipliers[used]),
+    }
+
+
+def zero_dual(n: int) -> Dual:
+    """The point that proves no more than that facilities cannot overlap."""
+    nothing, cliques = np.zeros(n, np.int64), np.zeros((n, 0, 1), np.uint16)
+    return Dual(np.zeros((n, 0, n)), nothing, 0, cliques, np.zeros((n, 0), np.int64), nothing, 0)
+
+
+def _narrowed(values: Floats | Ints) -> NDArray[np.integer]:
+    return values.astype(np.int32 if abs(values).max(initial=0) < 2**31 else np.int64)
+
+
+@kernel
+def _price(
+    dual: Dual,
+    prices: Floats,
+    traces: Floats,
+    offsets: Floats,
+    sizes: Floats,
+    first: int,
+    last: int,
+) -> None:
+    """Above each block's diagonal, twice its matrix plus its cuts times their multipliers."""
+    n, one = len(prices), uint64(1)
+    square_unit, unit = 4.0 ** float(dual.factor_exponent), 2.0 ** float(dual.multiplier_exponent)
+    sums = np.empty((n, n), np.int64)
+    for k in range(first, last):
+        block, factor, cliques = prices[k], dual.factors[k, : dual.ranks[k]], dual.cliques[k]
+        for i in range(n):
+            for j in range(n):
+                block[i, j], sums[i, j] = 0, 0
+        if len(factor):
+            np.dot(factor.T, factor, block)
+        # The pairs of a clique of m members need (m - 1) / 2 times the multiplier, which may
+        # not fit 63 bits, so the two halves of each multiplier are added up apart.
+        high, low = 0, 0
+        for t in range(dual.counts[k]):
+            size, multiplier = np.int64(cliques[t, 0]), dual.multipliers[k, t]
+            high += (multiplier >> 26) * (size >> 1)
+            low += (multiplier & ((1 << 26) - 1)) * (size >> 1)
+            for a in range(1, size if multiplier else 0):
+                member = uint64(cliques[t, a])
+                for b in range(a + 1, size + 1):
+                    other = uint64(cliques[t, b])
+                    sign = 1 - 2 * np.int64((member ^ other) & one)
+                    sums[member >> one, other >> one] += sign * multiplier
+        offsets[k] = (high * 2.0**26 + low) * unit
+
+        roots, cut_size = 0.0, 0.0
+        for i in range(n):
+            traces[k] += block[i, i] * square_unit
+            roots += np.sqrt(block[i, i] * square_unit)
+            for j in range(i + 1, n):
+                cut_size += abs(sums[i, j]) * unit
+                block[i, j] = 2 * square_unit * block[i, j] + unit * sums[i, j]
+        # By Cauchy-Schwarz, the square bounds the sizes of all products in the matrix together.
+        sizes[k] = roots * roots + cut_size + offsets[k]

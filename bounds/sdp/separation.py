@@ -1,0 +1,202 @@
+"""Finding violated cuts.
+
+The search works on a block in fixed point, with the low bits of every entry clear. Adding a
+column's ``tag`` puts its index into those bits, or sinks it if it may not be chosen, so that one
+vectorised maximum gives both the best value and its place.
+"""
+
+import numpy as np
+from numba import int32, int64, uint64
+from numpy.typing import NDArray
+
+from rowlayout.bounds.sdp.state import LARGEST_CLIQUE, Blocks, Cliques, Pool, Reals
+from rowlayout.problems.arrays import Ints
+from rowlayout.problems.compiled import kernel
+
+Fixed = NDArray[np.int32]
+
+_INDEX_BITS = 9
+_INDEX = (1 << _INDEX_BITS) - 1
+_UNIT = 1 << 25
+_SUNK = -(1 << 30)
+_LANES = 16
+
+
+@kernel
+def _find_triangles(block: Fixed, tags: Fixed, found: Cliques, count: int, threshold: int) -> int:
+    """Append the most violated triangle on each pair. Returns the new count."""
+    for a in range(len(block)):
+        for b in range(a + 1, len(block)):
+            if tags[a] < 0 or tags[b] < 0 or count == len(found):
+                continue
+            entry, best = block[a, b], int32(_SUNK)
+            tags[a] = tags[b] = _SUNK
+            for c in range(len(tags)):
+                alike = int32(abs(int32(block[a, c] + block[b, c])) - entry)
+                unlike = int32(abs(int32(block[a, c] - block[b, c])) + entry)
+                best = max(best, int32(max(alike, unlike) + tags[c]))
+            tags[a], tags[b], c = a, b, best & _INDEX
+            if best > _UNIT + threshold:
+                x, y = block[a, c], block[b, c]
+                flip = abs(x + y) - entry < abs(x - y) + entry
+                found[count, 0], found[count, 1], found[count, 2] = 3, 2 * a, 2 * b + flip
+                found[count, 3] = 2 * c + ((x - y if flip else x + y) > 0)
+                count += 1
+    return count
+
+
+@kernel
+def _find_cliques(
+    block: Fixed,
+    tags: Fixed,
+    pull: Fixed,
+    found: Cliques,
+    active: int,
+    count: int,
+    threshold: int,
+    tries: int,
+    largest: int,
+    fresh: int,
+    seed: int,
+) -> int:
+    """Append violated cliques from a local search on members and signs. Returns the new count."""
+    n = len(block)
+    for _ in range(tries):
+        if count == len(found):
+            break
+        seed = (seed * 48271) % 2147483647
+        kept, size = 0, 5 + 2 * (seed & 1)
+        if active and (seed >> 1) % 8 >= fresh:
+            source = (seed >> 6) % active
+            kept = int64(found[source, 0])
+            size = kept + 2 if kept == 3 or (kept < largest and (seed >> 4) & 3 == 0) else kept
+            for a in range(1, kept + 1):
+                found[count, a] = found[source, a]
+            if size == kept:
+                found[count, 1 + (seed >> 16) % kept] = found[count, kept]
+                kept -= 1
+        if size >= n:
+            continue
+
+        for j in range(len(pull)):
+            pull[j] = 0
+        for a in range(1, size + 1):
+            if a > kept:
+                seed = (seed * 48271) % 2147483647
+                i = seed % n
+                while tags[i] < 0:
+                    i = (i + 1) % n
+                found[count, a] = 2 * i + (pull[i] > 0)
+            i, sign = found[count, a] >> 1, int32(1 - 2 * (found[count, a] & 1))
+            tags[i] = _SUNK
+            for j in range(len(pull)):
+                pull[j] += int32(sign * block[i, j])
+
+        a, settled = 1, 0
+        while settled < size:
+            i, sign = found[count, a] >> 1, int32(1 - 2 * (found[count, a] & 1))
+            tags[i], best = i, int32(_SUNK)
+            for j in range(len(pull)):
+                best = max(best, int32(abs(int32(pull[j] - int32(sign * block[i, j]))) + tags[j]))
+            rival, settled = best & _INDEX, settled + 1
+            if best - rival > -sign * pull[i]:
+                negative = pull[rival] - sign * block[i, rival] > 0
+                other = int32(1 - 2 * negative)
+                for j in range(len(pull)):
+                    pull[j] += int32(int32(other * block[rival, j]) - int32(sign * block[i, j]))
+                found[count, a], settled = 2 * rival + negative, 1
+            tags[found[count, a] >> 1] = _SUNK
+            a = a + 1 if a < size else 1
+
+        square = size * _UNIT
+        for a in range(1, size + 1):
+            i = found[count, a] >> 1
+            square += (1 - 2 * (found[count, a] & 1)) * pull[i]
+            tags[i] = i
+        if square < _UNIT - 4 * threshold:
+            found[count, 0] = size
+            count += 1
+    return count
+
+
+@kernel
+def _strike_repeats(found: Cliques, table: NDArray[np.uint64]) -> None:
+    """Bring each clique into its one standard form, and give size 0 to those seen before."""
+    for slot in range(len(table)):
+        table[slot] = 0
+    mask = uint64(len(table) - 1)
+    for t in range(len(found)):
+        size = int64(found[t, 0])
+        for a in range(2, size + 1):
+            member, b = found[t, a], a
+            while b > 1 and found[t, b - 1] > member:
+                found[t, b] = found[t, b - 1]
+                b -= 1
+            found[t, b] = member
+        flip, key = found[t, 1] & 1, uint64(size)
+        for a in range(1, size + 1):
+            found[t, a] ^= flip
+            key = (key + uint64(found[t, a])) * uint64(0x9E3779B97F4A7C15)
+            key ^= key >> uint64(29)
+        place = key & mask
+        while table[place] != 0 and table[place] != key:
+            place = (place + uint64(1)) & mask
+        if table[place] == key:
+            found[t, 0] = 0
+        table[place] = key
+
+
+@kernel
+def _to_fixed(linear: Reals, scale: Reals, block: Fixed) -> None:
+    for i in range(len(scale)):
+        for j in range(i + 1, len(scale)):
+            # The clip keeps the sum over a clique within 32 bits.
+            value = min(max(linear[i, j] * scale[i] * scale[j], -1.5), 1.5)
+            block[i, j] = block[j, i] = int32(value * (_UNIT >> _INDEX_BITS)) << _INDEX_BITS
+
+
+@kernel
+def renew_cuts(
+    blocks: Blocks,
+    pool: Pool,
+    tolerance: float,
+    tries: int,
+    largest: int,
+    fresh: int,
+    seeds: Ints,
+    first: int,
+    last: int,
+) -> None:
+    """In a range of blocks, drop the cuts without a multiplier and add violated ones."""
+    n, threshold = len(blocks.scale), int64(tolerance * _UNIT)
+    width = -(-n // _LANES) * _LANES
+    block = np.zeros((n, width), np.int32)
+    tags, pull = np.empty(width, np.int32), np.empty(width, np.int32)
+    found, kept = np.empty_like(pool.cliques[0]), np.empty_like(pool.multipliers[0])
+    table = np.empty(1 << (1 + int64(np.ceil(np.log2(len(found))))), np.uint64)
+    for k in range(first, last):
+        cliques, multipliers, active = pool.cliques[k], pool.multipliers[k], 0
+        for t in range(pool.counts[k]):
+            if multipliers[t] > 0:
+                for a in range(1 + LARGEST_CLIQUE):
+                    found[active, a] = cliques[t, a]
+                kept[active] = multipliers[t]
+                active += 1
+        _to_fixed(blocks.linear[k], blocks.scale[k], block)
+        for j in range(width):
+            tags[j] = j if j < n and j != k else _SUNK
+        count = _find_cliques(
+            block, tags, pull, found, active, active, threshold, tries, largest, fresh, seeds[k]
+        )
+        count = _find_triangles(block, tags, found, count, threshold)
+        _strike_repeats(found[:count], table)
+
+        filled = 0
+        for size in range(3, LARGEST_CLIQUE + 1, 2):
+            for t in range(count):
+                if found[t, 0] == size:
+                    for a in range(1 + LARGEST_CLIQUE):
+                        cliques[filled, a] = found[t, a]
+                    multipliers[filled] = kept[t] if t < active else 0
+                    filled += 1
+        pool.counts[k] = filled

@@ -1,0 +1,101 @@
+"""Checkpoints. One is a certificate with more members: the state of each open leaf.
+
+Nothing in it is taken on trust: the checker works out the bound of every leaf again.
+"""
+
+import json
+import math
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from rowlayout.bounds.certificate import Blob, Branch
+from rowlayout.bounds.checker import CertificateError, check
+from rowlayout.bounds.sdp.relaxation import Snapshot
+from rowlayout.bounds.sdp.scaling import SCALE_RANGE
+from rowlayout.bounds.sdp.state import LARGEST_CLIQUE, pool_capacity
+from rowlayout.exact.sdp.tree import Node, certificate_of
+from rowlayout.problems.errors import InputError
+from rowlayout.problems.files import PathLike, atomic_path
+from rowlayout.problems.run import Run
+from rowlayout.problems.single_row import SingleRow
+
+FORMAT = 1
+
+
+def save_checkpoint(path: PathLike, run: Run[SingleRow], leaves: list[Node]) -> None:
+    names: dict[Blob, str] = {}
+    with atomic_path(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
+        certificate_of(run, leaves).add_to(archive)
+        for leaf in leaves:
+            if leaf.state and leaf.state not in names:
+                names[leaf.state] = f"state-{len(names) + 1}.npz"
+                archive.writestr(names[leaf.state], bytes(leaf.state))
+        states = [leaf.state and names[leaf.state] for leaf in leaves]
+        archive.writestr("checkpoint.json", json.dumps({"format": FORMAT, "states": states}))
+
+
+def load_checkpoint(path: PathLike, problem: SingleRow) -> tuple[list[int], list[Node]]:
+    """The best order and the leaves."""
+    try:
+        with Path(path).open("rb") as file:
+            proof = check(problem.lengths, problem.flows, file)
+            with zipfile.ZipFile(file) as archive:
+                bounds = [math.inf if b is None else float(b) for b in proof.leaf_bounds]
+                return proof.order, _read_leaves(archive, bounds, problem.n)
+    except OSError as error:
+        reason = error.strerror or str(error)
+    except CertificateError as error:
+        reason = str(error)
+    except (zipfile.BadZipFile, EOFError, KeyError, TypeError, ValueError) as error:
+        reason = f"it is damaged, or not a checkpoint ({error})"
+    raise InputError(f"{path}: cannot resume: {reason}. Remove it, or name another checkpoint.")
+
+
+def _read_leaves(archive: zipfile.ZipFile, bounds: list[float], n: int) -> list[Node]:
+    leaves = json.loads(archive.read("certificate.json"))["leaves"]
+    header = json.loads(archive.read("checkpoint.json"))
+    duals = {name: Blob(archive.read(name)) for name in {leaf["dual"] for leaf in leaves}}
+    # The state only saves time. One from another release is dropped, and the proof so far is kept.
+    names = header["states"] if header["format"] == FORMAT else [None] * len(leaves)
+    states = {name: Blob(archive.read(name)) for name in set(names) if name}
+    if not all(_is_sound(Snapshot(**state.unpack()), n) for state in states.values()):
+        raise ValueError("a state does not fit the instance")
+    return [
+        Node(
+            tuple(Branch(k - 1, i - 1, j - 1, between) for k, i, j, between in leaf["branches"]),
+            bound,
+            duals[leaf["dual"]],
+            states.get(name),
+        )
+        for leaf, bound, name in zip(leaves, bounds, names, strict=True)
+    ]
+
+
+def _is_sound(state: Snapshot, n: int) -> bool:
+    """Whether the kernels, which check nothing, can take a snapshot, and its cuts are true."""
+    scale, mixed, cliques, counts, multipliers = state
+    width = multipliers.size // n
+    shapes = (n, n), (n, n, n), (n, width, 1 + LARGEST_CLIQUE), (n,), (n, width)
+    types = scale.dtype, scale.dtype, np.uint16, np.int64, scale.dtype
+    if (
+        scale.dtype not in (np.float32, np.float64)
+        or tuple(array.shape for array in state) != shapes
+        or tuple(array.dtype for array in state) != types
+        or not 0 <= counts.min() <= counts.max() <= width <= pool_capacity(n)
+        or not SCALE_RANGE[0] / 2 <= scale.min() <= scale.max() <= SCALE_RANGE[1] * 2
+        or not abs(mixed).max() < 1e15
+    ):
+        return False
+    for k, count in enumerate(counts):
+        sizes, places = cliques[k, :count, :1], cliques[k, :count, 1:].astype(int) >> 1
+        used = np.arange(LARGEST_CLIQUE) < sizes
+        if not (
+            np.isin(sizes, range(3, LARGEST_CLIQUE + 1, 2)).all()
+            and ((places < n) & (places != k))[used].all()
+            and (np.diff(places) > 0)[used[:, 1:]].all()
+            and ((multipliers[k, :count] >= 0) & (multipliers[k, :count] < 1e15)).all()
+        ):
+            return False
+    return True
