@@ -71,7 +71,7 @@ def window(
 
     problem = run.problem
     if run.layout is None:
-        search(run.stage("search", run.remaining / 4), patience=2)
+        search(run.share("search", 1 / 4), patience=2)
     assert run.layout is not None
     if problem.n <= size and solver == "dp":
         dp(run)

@@ -18,6 +18,7 @@ from rowlayout.problems.arrays import Floats, Ints
 
 _MELTING_HEAT = 0.15
 _FEWEST_ZONES = 12
+_LARGE = 150
 _MOST_SPARSE_PARTNERS = 30
 
 
@@ -78,7 +79,7 @@ class Annealer:
 
     def cool(self, order: Ints, heat: float, coarse_effort: float, effort: float) -> Work:
         """Anneal ``order`` from ``heat``, with ``coarse_effort`` on the fewest zones."""
-        sweeps = coarse_effort * min(self._n / 10, 100)
+        sweeps = coarse_effort * min(max(self._n / 10, 25), 100)
         for zones in self._levels:
             # Below this heat a facility wanders less than a zone, and zones say nothing new.
             floor = 5 / len(zones.length) ** 2
@@ -113,13 +114,14 @@ class Annealer:
         else:
             heats = _schedule(heat, min(heat, 0.15 / n), 2 + 24 * effort)
             yield from self._cool_sparse(self._blocks, heats)
-        reach = 6 + n // 100
+        # On a small instance a full descent is cheap, and often the last step to the optimum.
+        reach = n if n < _LARGE else 6 + n // 100
         yield descend(self.row, reach, 5)[1] * self._sweep_work(reach)
 
     def _cool_dense(self, heats: Floats) -> Work:
         # Most moves are short, but the few that cross the row matter, so some sweeps see it all.
-        reaches = (4 + 0.7 * self._n * np.sqrt(heats)).astype(np.int64)
-        reaches[2 :: 3 if len(self._levels) == 1 else 5] = self._n
+        reaches = (4 + 0.8 * self._n * np.sqrt(heats)).astype(np.int64)
+        reaches[2 :: 3 if self._n < _LARGE else 5] = self._n
         temperatures = self._temperatures(heats)
         for part in _parts(len(heats), self._n**2 // 2):
             anneal(self.row, temperatures[part], reaches[part], self._noise, self._seed())

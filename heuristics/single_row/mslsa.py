@@ -84,7 +84,7 @@ def descend_at_random(row: Row, changes: Floats, rng: np.random.Generator) -> tu
     work = 0
     while work < WORK_PER_CALL:
         source, target, spent = draw_gaining_insertion(row, changes, rng)
-        work += spent
+        work += spent + len(row.order)
         if source == target:
             return True, work
         move(row, source, target)
@@ -105,7 +105,7 @@ def draw_gaining_insertion(
         source, target = divmod(int(rng.random() * (n * n)), n)
         price_insertions(row, source, target, changes)
         if changes[target] < -row.tolerance:
-            return source, target, tries * (10 + n // 3)
+            return source, target, tries * (10 + n // 2)
 
     chosen_source = chosen_target = gaining = 0
     for source in range(n):

@@ -18,7 +18,7 @@ WORK_PER_CALL = 1_000_000
 def in_steps(work: Work, n: int, news: Callable[[], Layout | None]) -> Walk:
     """Steps of equal work, so that no thread waits long for another. Each yields ``news()``."""
     # The run prices every layout that it is offered, which must not take longer than the step.
-    size, spent = max(min(100 * n * n, 6_000_000), 400_000, 2 * n * n), 0
+    size, spent = max(min(100 * n * n, 12_000_000), 400_000, n * n), 0
     for amount in work:
         spent += amount
         if spent >= size:

@@ -41,9 +41,11 @@ def splice(first: Member, second: Member) -> Member:
     second, positions = second.facing(first), np.arange(len(first.order))
     in_second = np.empty_like(positions)
     in_second[second.order] = positions
-    ends = np.flatnonzero(np.maximum.accumulate(in_second[first.order]) == positions)
-    stretch = np.searchsorted(ends, positions)
+    ends = positions[np.maximum.accumulate(in_second[first.order]) == positions]
+    stretch = ends.searchsorted(positions)
     taken = (np.bincount(stretch, second.shares - first.shares) < 0)[stretch]
+    if not taken.any():
+        return first
     shares = np.where(taken, second.shares, first.shares)
     order = np.where(taken, second.order, first.order)
     centres = np.where(taken[in_second], second.centres, first.centres)
@@ -77,11 +79,11 @@ class Pool:
         members = self.members
         if members:
             centres, own = np.array([member.centres for member in members]), newcomer.centres
-            distance = np.minimum(abs(centres - own).mean(axis=1), abs(centres + own).mean(axis=1))
-            alike = (distance < self.niche).tolist()
+            distance = np.minimum(abs(centres - own).sum(axis=1), abs(centres + own).sum(axis=1))
+            alike = (distance < self.niche * len(own)).tolist()
             if not alike[0] and newcomer.cost >= members[0].cost:
                 members[0] = splice(members[0], newcomer)
             for member, merge in zip(members, alike, strict=True):
-                newcomer = splice(newcomer, member) if merge else newcomer
+                newcomer = splice(member, newcomer) if merge else newcomer
             members = [member for member, merge in zip(members, alike, strict=True) if not merge]
         self.members = sorted([newcomer, *members], key=lambda member: member.cost)[: self.size]

@@ -16,7 +16,7 @@ from rowlayout.heuristics.single_row.insertion import place
 from rowlayout.heuristics.single_row.pacing import Work, in_steps
 from rowlayout.heuristics.single_row.pool import Member, Pool, blend
 from rowlayout.problems.arrays import Ints
-from rowlayout.problems.budget import require_whole
+from rowlayout.problems.budget import MEMORY_LIMIT, require_whole
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
@@ -36,7 +36,9 @@ def search(run: Run[SingleRow], patience: int | None = None) -> None:
     problem = run.problem
     if not run.done:
         landscape = Landscape.of(problem.lengths, problem.flows)
-        run_walks(run, partial(_walk, run, landscape), patience)
+        # Each thread makes its own smaller copies of a sparse instance.
+        room = MEMORY_LIMIT // problem.flows.nbytes if landscape.sparse else run.threads
+        run_walks(run, partial(_walk, run, landscape), patience, min(run.threads, room))
     if run.layout is None:
         # There was no time for a whole trial.
         run.offer(problem.arrange(np.arange(problem.n)))
@@ -58,8 +60,9 @@ class _Breeder:
         self._known_record = math.inf
 
     def walk(self) -> Walk:
-        # The first step holds a whole trial, so that even one iteration gives a fair layout.
-        for _ in self._trial(effort=0.25, fresh=True):
+        # The first step holds a whole trial, so that even one iteration gives a fair layout. On a
+        # large instance it is a brief one.
+        for _ in self._trial(effort=min(1.0, max(0.25, 150 / self._n)), fresh=True):
             if self._run.done:
                 return
         yield self._news()
@@ -84,7 +87,7 @@ class _Breeder:
             elif age > 2 * age_at_gain + _LEAST_TRIALS_PER_POOL and not self._has_record():
                 self._pool, age, polished_cost = Pool(_POOL_SIZE, _NICHE), 0, math.inf
             # An instance that has needed many trials gets slower ones.
-            effort = math.sqrt(1 + trial / 300) if trial else 0.5
+            effort = math.sqrt(1 + trial / 300)
             yield from self._trial(effort, fresh=age < _POOL_SIZE)
             age += 1
 
@@ -106,9 +109,11 @@ class _Breeder:
         yield _PYTHON_WORK_PER_TRIAL
 
     def _polish_best(self) -> Work:
-        self._place(self._pool.members[0].order)
+        cost = self._place(self._pool.members[0].order)
         yield from self._annealer.polish()
-        self._pool.admit(Member.of(self._annealer.row))
+        polished = Member.of(self._annealer.row)
+        if polished.cost < cost - self._tolerance:
+            self._pool.admit(polished)
 
     def _take_in_record(self) -> None:
         run = self._run
@@ -117,8 +122,8 @@ class _Breeder:
             self._place(run.layout.permutation)
             self._pool.admit(Member.of(self._annealer.row))
 
-    def _place(self, order: Ints) -> None:
-        place(self._annealer.row, np.ascontiguousarray(order))
+    def _place(self, order: Ints) -> float:
+        return place(self._annealer.row, np.ascontiguousarray(order))
 
 
 def _log_uniform(rng: np.random.Generator, low: float, high: float) -> float:
