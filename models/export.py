@@ -6,8 +6,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+from pyomo.opt import ProblemFormat
+
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike, atomic_path
+
+_FORMATS = {"mps": ProblemFormat.mps, "lp": ProblemFormat.cpxlp}
 
 
 def write_model(model: Any, path: PathLike) -> None:
@@ -17,7 +21,7 @@ def write_model(model: Any, path: PathLike) -> None:
     where that makes two alike.
     """
     kind = Path(path).suffix.lower().removeprefix(".")
-    if kind not in ("mps", "lp"):
+    if kind not in _FORMATS:
         raise InputError(f"{path}: a model is written as .mps or .lp")
     seen: Counter[str] = Counter()
 
@@ -34,7 +38,7 @@ def write_model(model: Any, path: PathLike) -> None:
         # Minimising is the default, and not every reader knows the section that says so.
         options["skip_objective_sense"] = True
     with atomic_path(path) as scratch:
-        model.write(str(scratch), format=kind, io_options=options)
+        model.write(str(scratch), format=_FORMATS[kind], io_options=options)
 
 
 def _plain(part: object) -> str:

@@ -142,7 +142,7 @@ def test_thread_counts_can_change_between_solves():
 
 @pytest.mark.parametrize("build", BUILDERS)
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
-def test_exported_files_solve_to_the_optimum_whatever_the_names(build, suffix, tmp_path):
+def test_exported_files_solve_to_the_optimum_whatever_the_names(build, suffix, tmp_path, caplog):
     data = random_data(6)
     problem = rl.SingleRow(*data, names=["=1+1", "a,b", "a b", "<b>\n", "旋盤", "溶接"])
     models.write_model(build(problem), path := tmp_path / f"model{suffix}")
@@ -152,3 +152,4 @@ def test_exported_files_solve_to_the_optimum_whatever_the_names(build, suffix, t
     highs.run()
     assert highs.getInfo().objective_function_value == pytest.approx(row_optimum(*data))
     assert path.read_bytes().isascii()
+    assert not caplog.records
