@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from rowlayout.bounds.multi_row import from_single_row, overlap_allowances
+from rowlayout.bounds.quick import quick_bounds
 from rowlayout.hybrid import single_row
 from rowlayout.hybrid.method import Method
 from rowlayout.problems.multi_row import MultiRow
@@ -20,7 +21,7 @@ _SINGLE_ROW_GAP = 1e-3
 
 def warm_up(run: Run[MultiRow]) -> None:
     """A short search, for a method that wants a good layout to start from."""
-    SEARCH(run.stage("search", run.remaining / 4), patience=max(3, run.problem.n**2 // 25))
+    SEARCH(run.share("search", 1 / 4), patience=max(3, run.problem.n**2 // 25))
 
 
 def auto(run: Run[MultiRow]) -> None:
@@ -42,9 +43,9 @@ def _bound(run: Run[MultiRow], share: float) -> None:
         single_row_bound(run.stage("single-row"))
         return
     warm_up(run)
-    run = run.stage(run.name, share * run.remaining)
+    run = run.share(run.name, share) if share < 1 else run
     if n > _DP_FIRST:
-        single_row_bound(run.stage("single-row", run.remaining / (4 if n <= _AUTO_DP_LIMIT else 1)))
+        single_row_bound(run.share("single-row", 1 / 4 if n <= _AUTO_DP_LIMIT else 1))
     if n <= _AUTO_DP_LIMIT and not run.done:
         DP(run, warm_start=False)
 
@@ -56,16 +57,18 @@ def single_row_bound(run: Run[MultiRow]) -> None:
     if allowances is None:
         return
 
-    def carry_over(state: Progress) -> bool:
+    def carry_over(state: Progress) -> None:
         if state.lower_bound is not None:
             run.prove(from_single_row(state.lower_bound, allowances, m))
         if m == 1 and side.layout is not None:
             run.offer(problem.arrange(side.layout.permutation))
-        return run.settled
 
     side = run.side_run(SingleRow(problem.lengths, problem.flows), carry_over)
     side.budget = replace(side.budget, gap=run.budget.gap if m == 1 else _SINGLE_ROW_GAP)
-    single_row.auto(side)
+    if m == 1 or problem.n <= single_row.SDP_LIMIT:
+        single_row.auto(side)
+    else:
+        quick_bounds(side)
 
 
 SEARCH = Method(

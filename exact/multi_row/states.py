@@ -80,6 +80,22 @@ def _cost_to_go(
 
 
 @kernel(inline="always")
+def _cost_to_reach(offsets: Ints, closed: int, lengths: Ints, weights: Floats, count: int) -> float:
+    """Another bound, in half units: each remaining facility at the nearest centre that it can have.
+
+    One too short to reach the latest centre from a row must follow one that does, and that one ends
+    as far ahead as the row lags.
+    """
+    total = 0.0
+    for k in range(count):
+        length, nearest = lengths[k], -closed
+        for offset in offsets:
+            nearest = min(nearest, offset if offset + length >= 0 else -offset)
+        total += weights[k] * (nearest + length)
+    return total
+
+
+@kernel(inline="always")
 def _find(table: Indices, slots: int, base: int, offsets: Ints, key: Ints) -> int:
     """The slot of the state with these packed offsets, or else the empty slot where it belongs."""
     hashed = 0
@@ -124,10 +140,11 @@ def extend(
         size *= 2
     # Entries of earlier sets point below ``base``, and count as empty.
     table, outward = np.full(size, -1, np.int32), np.empty(n)
+    waiting, weights = np.empty(n, np.int64), np.empty(n)
     found, least = 0, np.inf
 
     for k in range(len(sets)):
-        placed, base, slots = sets[k], found, 2
+        placed, base, slots, left = sets[k], found, 2, 0
         while slots < 2 * m * register[placed]:
             slots *= 2
         cut, density, longest, own = 0.0, 0.0, 0, outlook[(1 << n) - 1 - placed]
@@ -138,6 +155,7 @@ def extend(
                 across, within = across + flows[i, j] * other, within + flows[i, j] * (1 - other)
             outward[i] = across - within
             if not member:
+                waiting[left], weights[left], left = lengths[i], across, left + 1
                 cut, longest = cut + across, max(longest, lengths[i])
                 density = max(density, across / (lengths[i] * unit))
 
@@ -161,6 +179,10 @@ def extend(
                         offset = max(below, min(above, length))
                         after[r] = offset if offset >= -longest else closed
                     bound = value + _cost_to_go(after, closed, half, own, cut, density)
+                    if bound >= cutoff:
+                        continue
+                    reach = _cost_to_reach(after, closed, waiting, weights, left)
+                    bound = max(bound, value + reach * half)
                     if bound >= cutoff:
                         continue
                     least = min(least, bound)

@@ -69,7 +69,7 @@ def _prepare(run: Run[MultiRow]) -> Instance | None:
     # Lengths on no grid are rounded to one far finer than the error that `Run.prove` allows for.
     unit = common_unit(problem.lengths) or 2.0 ** (math.frexp(problem.total_length)[1] - 58)
     lengths = np.maximum(1, np.rint(problem.lengths / unit)).astype(np.int64)
-    real, flows = lengths * unit, np.array(problem.flows, order="C")
+    real, flows = lengths.astype(np.float64) * unit, np.array(problem.flows, order="C")
     allowances = overlap_allowances(real, flows, m)
     if allowances is None or (values := outlook(run, real, flows, allowances)) is None:
         return None
@@ -141,7 +141,7 @@ def _extend_block(
     new = new_states(len(instance.word) * int(register[sets].sum()), old.offsets.shape[1])
     counts = np.empty(len(sets), dtype=np.int64)
     least = extend(instance, old, first, register, sets, cutoff, new, counts)
-    return States(*(array[: counts.sum()].copy() for array in new)), counts, least
+    return States._make(array[: counts.sum()].copy() for array in new), counts, least
 
 
 def _trace(

@@ -184,7 +184,7 @@ def _price(
     was = max(0.0, old - length / 2)
     gained = _rent_before(rent, (start + length) * scale) - _rent_before(rent, start * scale)
     left = _rent_before(rent, (was + length) * scale) - _rent_before(rent, was * scale)
-    return change + gained - left
+    return float(change) + gained - left
 
 
 @kernel(inline="always")

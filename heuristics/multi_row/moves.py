@@ -28,7 +28,7 @@ class Rows(NamedTuple):
     lengths: Floats
     order: Ints  # the facilities, row after row
     first: Ints  # by row: where it begins in the order, and n at the end
-    index: Ints  # by facility: its place in the order
+    place: Ints  # by facility: its index in the order
     row: Ints  # by facility
     x: Floats  # by facility: its centre
     trial: Floats  # by facility: its centre during the move being priced
@@ -45,7 +45,7 @@ def new_rows(problem: MultiRow) -> Rows:
         lengths=problem.lengths,
         order=np.zeros(n, dtype=np.int64),
         first=np.zeros(m + 1, dtype=np.int64),
-        index=np.zeros(n, dtype=np.int64),
+        place=np.zeros(n, dtype=np.int64),
         row=np.zeros(n, dtype=np.int64),
         x=np.zeros(n),
         trial=np.zeros(n),
@@ -96,7 +96,7 @@ def _pack(rows: Rows) -> None:
         end = 0.0
         for k in range(rows.first[r], rows.first[r + 1]):
             u = rows.order[k]
-            rows.index[u], rows.row[u] = k, r
+            rows.place[u], rows.row[u] = k, r
             rows.x[u] = rows.trial[u] = end + rows.lengths[u] / 2
             end += rows.lengths[u]
 
@@ -114,14 +114,14 @@ def cost_of(rows: Rows) -> float:
 @kernel
 def exchange(rows: Rows, u: int, v: int) -> None:
     """Let two facilities change places."""
-    rows.order[rows.index[u]], rows.order[rows.index[v]] = v, u
+    rows.order[rows.place[u]], rows.order[rows.place[v]] = v, u
     _pack(rows)
 
 
 @kernel
 def insert(rows: Rows, u: int, slot: int) -> None:
     """Move a facility to a slot, numbered as in `price_insertions`."""
-    order, first, source = rows.order, rows.first, rows.index[u]
+    order, first, source = rows.order, rows.first, rows.place[u]
     for r in range(rows.row[u] + 1, len(first)):
         first[r] -= 1
     row = 0
@@ -141,9 +141,9 @@ def insert(rows: Rows, u: int, slot: int) -> None:
 def price_exchange(rows: Rows, u: int, v: int) -> tuple[float, int]:
     """The change in cost if two facilities changed places (2, 3), and how many would move."""
     flows, order, x, trial, share = rows.flows, rows.order, rows.x, rows.trial, rows.share
-    if rows.index[u] > rows.index[v]:
+    if rows.place[u] > rows.place[v]:
         u, v = v, u
-    a, b, growth = rows.index[u], rows.index[v], rows.lengths[v] - rows.lengths[u]
+    a, b, growth = rows.place[u], rows.place[v], rows.lengths[v] - rows.lengths[u]
     same_row = rows.row[u] == rows.row[v]
     # Each of the two heads a run of facilities that shift, up to a_stop and b_stop.
     a_stop, b_stop = a + 1, b + 1
@@ -190,7 +190,7 @@ def price_insertions(rows: Rows, u: int) -> None:
     numbered row after row. There are n + m - 1 of them.
     """
     flows, lengths, order, first = rows.flows, rows.lengths, rows.order, rows.first
-    x, trial, source = rows.x, rows.trial, rows.index[u]
+    x, trial, source = rows.x, rows.trial, rows.place[u]
     # Swaps with the next facility (4) take u to the end of its row, and close the gap behind it.
     at_end = 0.0
     for k in range(source + 1, first[rows.row[u] + 1]):

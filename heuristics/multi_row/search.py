@@ -14,29 +14,47 @@ from rowlayout.heuristics.multi_row import moves
 from rowlayout.heuristics.multi_row.beam import Model, new_model, rebuild
 from rowlayout.heuristics.multi_row.pacing import Steps, paced
 from rowlayout.heuristics.multi_row.sketches import Sketcher
+from rowlayout.heuristics.single_row.search import search as search_single_row
 from rowlayout.problems.arrays import Floats
+from rowlayout.problems.budget import require_whole
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 from rowlayout.problems.run import Run
+from rowlayout.problems.single_row import SingleRow
 
 _POOL_SIZE = 16
 _FIRST_MEMBERS = 4
 _NICHE = 0.3  # layouts whose centres differ by fewer mean lengths, on average, share one place
 _NARROW, _WIDEST = 24, 4096
-_WIDE_SHARE = 0.4  # of all work
-_MOST_FOR_DESCENT = 150  # its O(n^3) sweeps are better spent on beams from here on
+# Beyond this size the overall order matters most, and a descent's O(n^3) sweeps do not pay.
+_SMALL = 100
 _WORK_BEFORE_RESTART = 10**6  # for each pair of facilities
 
 
 def search(run: Run[MultiRow], patience: int | None = None) -> None:
     """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
-    problem = run.problem
-    model, start = new_model(problem), run.layout
+    if patience is not None:
+        require_whole("patience", patience, least=1)
+    problem, start = run.problem, run.layout
+    line = _best_line(run.share("search", 0.6), patience) if problem.n > _SMALL else None
+    if line is not None and run.done:
+        return
+    model = new_model(problem)
 
     def walk(rng: np.random.Generator) -> Walk:
-        return paced(_Pool(problem, model, rng).steps(start), problem)
+        return paced(_Pool(problem, model, line, rng).steps(start), problem)
 
     run_walks(run, walk, patience)
+
+
+def _best_line(run: Run[MultiRow], patience: int | None) -> Layout | None:
+    """Search the same facilities as a single row, and offer the result dealt into rows."""
+    problem = run.problem
+    side = run.side_run(SingleRow(problem.lengths, problem.flows))
+    search_single_row(side, patience)
+    if side.layout is not None:
+        run.offer(problem.arrange(*problem.deal(side.layout.permutation)))
+    return side.layout
 
 
 @dataclass
@@ -49,10 +67,13 @@ class _Member:
 class _Pool:
     """One thread's search."""
 
-    def __init__(self, problem: MultiRow, model: Model, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: MultiRow, model: Model, line: Layout | None, rng: np.random.Generator
+    ) -> None:
         self._problem, self._model, self._rng = problem, model, rng
-        self._rows, self._sketcher = moves.new_rows(problem), Sketcher(problem, rng)
+        self._rows, self._sketcher = moves.new_rows(problem), Sketcher(problem, line, rng)
         self._mean_length = problem.total_length / problem.n
+        self._wide_share = 0.4 if problem.n <= _SMALL else 0.8
         self._members: list[_Member] = []
 
     def steps(self, start: Layout | None) -> Steps:
@@ -69,7 +90,7 @@ class _Pool:
         work = wide_work = work_at_gain = rounds = 0
         while work < 2 * work_at_gain + _WORK_BEFORE_RESTART * self._problem.n**2:
             rounds += 1
-            wide = rounds > _FIRST_MEMBERS and wide_work < _WIDE_SHARE * work
+            wide = rounds > _FIRST_MEMBERS and wide_work < self._wide_share * work
             for step in self._widen() if wide else self._explore(rounds <= _FIRST_MEMBERS):
                 if isinstance(step, Layout):
                     work_at_gain = work
@@ -87,7 +108,7 @@ class _Pool:
             sketch = yield from sketcher.reheated(self._pick().x)
         elif way < 0.75:
             sketch = sketcher.scattered(self._pick().x)
-        elif way < 0.85 or self._problem.n > _MOST_FOR_DESCENT:
+        elif way < 0.85 or self._problem.n > _SMALL:
             sketch = sketcher.spliced(self._pick().x, self._pick().x)
         else:
             # The beam always fills the shortest row. Plain moves reach the other layouts too.
@@ -119,7 +140,7 @@ class _Pool:
             yield from self._admit(width)
 
     def _settle(self, reach: float) -> Steps:
-        if self._problem.n <= _MOST_FOR_DESCENT:
+        if self._problem.n <= _SMALL:
             yield from moves.descend(self._rows, reach * self._mean_length)
 
     def _pick(self) -> Layout:

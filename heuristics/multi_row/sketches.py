@@ -11,19 +11,21 @@ import numpy as np
 from rowlayout.heuristics.multi_row.moves import WORK_PER_CALL
 from rowlayout.heuristics.single_row import insertion
 from rowlayout.problems.arrays import Floats, Ints
+from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
-
-_LEAST_SWEEPS = 30
 
 
 class Sketcher:
-    """Makes sketches. The slow ways are generators that yield their work, and return the sketch."""
+    """Makes sketches. The slow ways are generators that yield their work, and return the sketch.
 
-    def __init__(self, problem: MultiRow, rng: np.random.Generator) -> None:
+    ``line`` is a single row from a longer search. If given, it takes the place of fresh ones.
+    """
+
+    def __init__(self, problem: MultiRow, line: Layout | None, rng: np.random.Generator) -> None:
         self._problem, self._rng, n = problem, rng, problem.n
         self._row, self._noise = insertion.new_row(problem), insertion.new_noise(rng, n)
         self._heat = float(problem.lengths.mean() * problem.flows.std() * n**1.5)
-        self._sweeps = 0
+        self._line, self._fresh_count = line, 0
 
     def fresh(self) -> Generator[int, None, Floats]:
         """An annealed single row, often for distorted lengths.
@@ -32,18 +34,20 @@ class Sketcher:
         there than a single row suggests. Evening out the lengths finds such layouts.
         """
         rng, row, n = self._rng, self._row, self._problem.n
-        if self._sweeps and rng.random() < (0.5 if n <= 100 else 0.1):
+        self._fresh_count += 1
+        if self._line is not None:
+            x = self._line.x / self._problem.usable_rows
+            return x if self._fresh_count % 2 else self.mirrored(x)
+        if self._fresh_count > 1 and rng.random() < 0.5:
             mean = row.lengths.mean()
             evened = mean * (row.lengths / mean) ** rng.random()
             row = row._replace(lengths=evened * rng.lognormal(0, 0.2, n))
-        # A long row repays slow cooling, but the first answer should come soon.
-        self._sweeps = max(_LEAST_SWEEPS, min(2 * self._sweeps, n * n // 100))
-        return (yield from self._anneal(row, rng.permutation(n), 0.15, self._sweeps))
+        return (yield from self._anneal(row, rng.permutation(n), 0.15, max(30, n * n // 100)))
 
     def reheated(self, x: Floats) -> Generator[int, None, Floats]:
         """The order of these centres, annealed as a single row from a mild temperature."""
         heat = self._rng.uniform(0.01, 0.06)
-        return (yield from self._anneal(self._row, np.argsort(x), heat, max(8, self._sweeps // 4)))
+        return (yield from self._anneal(self._row, np.argsort(x), heat, 8))
 
     def mirrored(self, x: Floats) -> Floats:
         """Rows are flush on the left only, so a mirror image is a different layout."""

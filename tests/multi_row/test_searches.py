@@ -24,7 +24,7 @@ def outcome(generator):
 @pytest.mark.parametrize("rows", [2, 3])
 @pytest.mark.parametrize("seed", range(3))
 def test_a_beam_without_limits_finds_the_best_order_to_deal(rows, seed):
-    # Equal states are merged by a rough value, but one row as long as another makes that rare.
+    # With lengths on no grid, only states that hold the same rows are merged.
     problem = rl.MultiRow(*random_data(5, seed, "real"), rows=rows)
     sketch = np.random.default_rng(seed).uniform(0, problem.total_length / rows, 5)
     order = outcome(rebuild(new_model(problem), sketch, 200, 5, 0.3, 1.0))
