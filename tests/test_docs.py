@@ -1,0 +1,75 @@
+"""The examples in the docs run, and the links lead somewhere.
+
+A block after the line ``<!-- not run -->`` needs public data or a long time.
+"""
+
+import re
+import runpy
+import shlex
+import shutil
+import sys
+
+import pytest
+
+import rowlayout as rl
+from rowlayout import models
+from rowlayout.cli.main import COMMANDS, build_parser, main
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+def commands(block):
+    lines = block.replace("\\\n", " ").splitlines()
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("rowlayout ")]
+
+
+@each_page
+def test_examples_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "instances", tmp_path / "instances", ignore=lambda *_: ["__pycache__"])
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    namespace = {}
+    for skipped, language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if language == "python":
+            code = compile(block, page, "exec")
+            if not skipped:
+                exec(code, namespace)
+        for words in commands(block) if language == "sh" else ():
+            if skipped:
+                assert build_parser(words[0]).parse_args(words)
+            else:
+                assert main(words) == 0, words
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\((?!https?:)([^)]+)\)", BLOCK.sub("", page.read_text("utf-8"))):
+        path, _, anchor = target.partition("#")
+        file = page.parent / path if path else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_references_name_everything_public():
+    python = (ROOT / "docs/python.md").read_text("utf-8") + (ROOT / "docs/pyomo.md").read_text(
+        "utf-8"
+    )
+    assert [name for name in [*rl.__all__, *models.__all__] if f"`{name}" not in python] == []
+    command_line = (ROOT / "docs/command-line.md").read_text("utf-8")
+    assert [name for name in COMMANDS if f"`{name}" not in command_line] == []
+
+
+@pytest.mark.parametrize(
+    ("script", "expected"),
+    [("certify", "less than 5428"), ("bounds", "gap  0.00%"), ("warm_start", "optimal")],
+)
+def test_example_scripts(script, expected, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", [script])
+    runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
+    assert expected in capsys.readouterr().out
