@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rowlayout.bounds.circular_sweeps import Pairs, Rows, price, renew_rows, sweep
 from rowlayout.problems.arrays import Floats, Ints
-from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.circular import Circular
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 
@@ -56,7 +56,7 @@ class Relaxation:
     def __init__(
         self, problem: Circular, start: Layout | None = None, anchor: int | None = None
     ) -> None:
-        swaps = swap_costs(problem)
+        swaps = problem.swap_costs
         weights = abs(swaps).sum(axis=1)
         self.anchor = int(weights.argmax()) if anchor is None else anchor
         order = list(start.permutation if start else range(problem.n))
@@ -75,7 +75,7 @@ class Relaxation:
         self.rows = Rows(
             pairs=np.zeros((room, 3), np.uint32),
             multipliers=np.zeros(room),
-            count=np.zeros(1, np.int64),
+            used=np.zeros(1, np.int64),
             present=np.zeros(size, np.uint64),
             square=np.zeros((n, n), np.int64),
             random=np.zeros(1, np.uint64),
@@ -88,7 +88,7 @@ class Relaxation:
         """Work for one round. Returns a bound on the layouts that respect ``pairs.fixed``."""
         pairs, rows = self.pairs, self.rows
         renew_rows(pairs.signs, rows, self._rounds % self._stride, self._stride)
-        visits = 1 + int(rows.count[0]) + len(pairs.costs)
+        visits = 1 + int(rows.used[0]) + len(pairs.costs)
         sweep(pairs, rows, min(_SWEEPS, _ROW_VISITS // visits))
         self._rounds += 1
         return self.bound()
@@ -126,7 +126,7 @@ class Relaxation:
         return np.append(self.anchor, self.facilities[ranks.argsort()])
 
     def save(self) -> Snapshot:
-        used = np.flatnonzero(self.rows.multipliers[: self.rows.count[0]])
+        used = np.flatnonzero(self.rows.multipliers[: self.rows.used[0]])
         return Snapshot(
             self.pairs.signs.astype(np.float32),
             self.rows.pairs[used].astype(np.min_scalar_type(len(self.first))),
@@ -134,7 +134,7 @@ class Relaxation:
         )
 
     def restore(self, snapshot: Snapshot) -> None:
-        self.rows.count[0] = count = len(snapshot.rows)
+        self.rows.used[0] = count = len(snapshot.rows)
         self.rows.pairs[:count], self.rows.multipliers[:count] = snapshot.rows, snapshot.multipliers
         self.pairs.signs[:] = self.pairs.centre[:] = snapshot.signs
         price(self.pairs, self.rows)

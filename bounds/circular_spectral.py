@@ -10,24 +10,23 @@ bounds <S, T> for every order at once.
 
 import numpy as np
 
-from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.circular import Circular
 from rowlayout.problems.run import Run
-from rowlayout.problems.threads import until_done
 
 
 def spectral(run: Run[Circular]) -> None:
     """The bound at the top of this file."""
     run.prove(run.problem.least_cost)
-    if (bound := until_done(run, lambda: spectral_bound(run.problem))) is not None:
-        run.prove(bound)
+    if not run.done:
+        run.prove(spectral_bound(run.problem))
 
 
 def spectral_bound(problem: Circular) -> float:
     """The bound, less its rounding errors."""
-    swaps, mean = swap_costs(problem), problem.greatest_cost / 2
+    swaps, mean = problem.swap_costs, problem.greatest_cost / 2
     if not (scale := float(abs(swaps).max())):
         return mean
-    swaps /= scale
+    swaps = swaps / scale
     # These widths make all rows weigh about the same.
     widths = np.maximum(np.linalg.norm(swaps, axis=1), 1e-9)
     swaps /= np.sqrt(widths)

@@ -41,11 +41,11 @@ class Pairs(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """The rows in use, which are the first ``count[0]``, and room to look for more."""
+    """The rows in use, which are the first ``used[0]``, and room to look for more."""
 
     pairs: NDArray[np.uint32]  # ij, jk and ik
     multipliers: Floats
-    count: Ints
+    used: Ints
     present: NDArray[np.uint64]  # by pair ij: a hashed set of the pairs jk that have a row
     square: Ints  # the signs as a skew matrix, in fixed point
     random: NDArray[np.uint64]
@@ -62,7 +62,7 @@ def sweep(pairs: Pairs, rows: Rows, times: int) -> None:
             centre[pair] = signs[pair]
             signs[pair] = fixed[pair] if fixed[pair] else min(1.0, max(-1.0, free))
             clipped[pair] = free - signs[pair]
-        for row in range(rows.count[0]):
+        for row in range(rows.used[0]):
             ij, jk, ik = members[row, 0], members[row, 1], members[row, 2]
             wanted = multipliers[row] + (signs[ij] + signs[jk] - signs[ik]) / 3
             multiplier = wanted - min(1 / 3, max(-1 / 3, wanted))
@@ -79,7 +79,7 @@ def price(pairs: Pairs, rows: Rows) -> tuple[float, float]:
     for pair in range(len(reduced)):
         reduced[pair] = pairs.costs[pair]
     paid = paid_error = 0.0
-    for row in range(rows.count[0]):
+    for row in range(rows.used[0]):
         multiplier = rows.multipliers[row]
         reduced[rows.pairs[row, 0]] += multiplier
         reduced[rows.pairs[row, 1]] += multiplier
@@ -116,7 +116,7 @@ def renew_rows(signs: Floats, rows: Rows, first: int, stride: int) -> float:
             square[i, j] = np.int64(signs[pair] * _ONE) << _INDEX_BITS
             square[j, i], present[pair] = -square[i, j], 0
             pair += 1
-    for row in range(rows.count[0]):
+    for row in range(rows.used[0]):
         if multipliers[row] != 0:
             _copy_row(members, multipliers, row, count)
             present[members[row, 0]] |= _bit(members[row, 1], salt)
@@ -134,21 +134,21 @@ def renew_rows(signs: Floats, rows: Rows, first: int, stride: int) -> float:
                 continue
             low, high = min(i, k), max(j, k)
             middle = i + j + k - low - high
-            ij, jk = pair_index(n, low, middle), pair_index(n, middle, high)
+            ij, jk = _pair_index(n, low, middle), _pair_index(n, middle, high)
             if not present[ij] & _bit(jk, salt):
                 present[ij] |= _bit(jk, salt)
                 # In a random order the rows converge sooner, and don't wait for each other.
-                row = (np.int64(_draw(rows.random) >> np.uint64(33)) * (count + 1)) >> 31
-                _copy_row(members, multipliers, row, count)
-                members[row, 0], members[row, 1] = ij, jk
-                members[row, 2], multipliers[row] = pair_index(n, low, high), 0.0
+                place = (np.int64(_draw(rows.random) >> np.uint64(33)) * (count + 1)) >> 31
+                _copy_row(members, multipliers, int(place), count)
+                members[place, 0], members[place, 1] = ij, jk
+                members[place, 2], multipliers[place] = _pair_index(n, low, high), 0.0
                 count += 1
-    rows.count[0] = count
+    rows.used[0] = count
     return largest / _ONE
 
 
 @kernel(inline="always")
-def pair_index(n: int, i: int, j: int) -> int:
+def _pair_index(n: int, i: int, j: int) -> int:
     """The place of the pair i < j."""
     return (i * (2 * n - i - 3) >> 1) + j - 1
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rowlayout.exact.subsets import best_order, ordering_steps
-from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.circular import Circular
 from rowlayout.problems.run import Run
 
 
@@ -13,7 +13,7 @@ def dp(run: Run[Circular]) -> None:
     run.prove(problem.least_cost)
     if run.settled:
         return
-    if found := best_order(run, ordering_steps(swap_costs(problem)[1:, 1:] / -2)):
+    if found := best_order(run, ordering_steps(problem.swap_costs[1:, 1:] / -2)):
         order, value = found
         run.offer(problem.arrange(np.append(0, order + 1)))
         run.prove(problem.greatest_cost / 2 + value)

@@ -25,9 +25,6 @@ def lop(run: Run[Circular], *, lazy: bool | None = None) -> None:
     problem = run.problem
     if lazy or (lazy is None and problem.n > _WHOLE_MODEL_LIMIT):
         _solve_lazily(run)
-    elif problem.n < 3 or problem.symmetric:
-        run.offer(problem.arrange(range(problem.n)))
-        run.prove(problem.greatest_cost / 2 if problem.symmetric else problem.least_cost)
     else:
         run_model(run, lambda: ordering_model(problem))
 
@@ -35,13 +32,15 @@ def lop(run: Run[Circular], *, lazy: bool | None = None) -> None:
 def _solve_lazily(run: Run[Circular]) -> None:
     """Start from the rows that the relaxation needs, and add those that HiGHS's solutions break."""
     relaxation = Relaxation(run.problem, run.layout, anchor=0)
-    converge(run.stage("lp", run.remaining / 2), relaxation, accuracy=1e-4)
+    converge(run.share("lp", 1 / 2), relaxation, accuracy=1e-4)
     if run.done:
         return
     model, triples = bare_model(run.problem), _rows_in_use(relaxation)
     _fix_by_reduced_cost(run, model, relaxation)
-    while not run.done and (triples := _solve_with(run, model, triples)):
-        pass
+    while not run.done:
+        triples = _solve_with(run, model, triples)
+        if not triples:
+            return
 
 
 def _rows_in_use(relaxation: Relaxation) -> Triples:

@@ -38,6 +38,21 @@ class Circular(Problem):
         """Whether each flow is matched by one in return, so that every layout costs the same."""
         return np.array_equal(self.given_flows, self.given_flows.T)
 
+    @cached_property
+    def swap_costs(self) -> Floats:
+        """What it costs when a, directly before b, changes places with it.
+
+        The matrix is skew, and each row adds up to 0, since a facility that has passed all the
+        others is back where it was. An order costs the mean over all orders, which is half of
+        ``greatest_cost``, less half the entries [a, b] with a before b.
+        """
+        net = self.flows - self.flows.T
+        outflow = net.sum(axis=1)
+        net *= self.total_length
+        for row, length, own in zip(net, self.lengths, outflow, strict=True):
+            row += length * outflow - own * self.lengths
+        return net
+
     def arrange(self, *rows: Order) -> Layout:
         (order,) = map(np.asarray, rows)
         return super().arrange(np.roll(order, -int(order.argmin())))
@@ -75,7 +90,8 @@ class LinearOrdering(NamedTuple):
 
     def cost(self, order: Order) -> float:
         """The cost of an order of indices."""
-        return self.constant + float(np.triu(self.before[np.ix_(order, order)], 1).sum())
+        indices = np.asarray(order)
+        return self.constant + float(np.triu(self.before[indices[:, None], indices], 1).sum())
 
 
 def linear_ordering(problem: Circular) -> LinearOrdering:
@@ -92,14 +108,3 @@ def linear_ordering(problem: Circular) -> LinearOrdering:
     before += problem.total_length * inflows
     np.fill_diagonal(before, 0)
     return LinearOrdering(before, float(problem.lengths @ surplus) / 2)
-
-
-def swap_costs(problem: Circular) -> Floats:
-    """What it costs when a, directly before b, changes places with it.
-
-    The matrix is skew, and each row adds up to 0, since a facility that has passed all the others
-    is back where it was. An order costs the mean over all orders, which is half of
-    ``problem.greatest_cost``, less half the entries [a, b] with a before b.
-    """
-    before = linear_ordering(problem).before
-    return np.ascontiguousarray(before.T - before)

@@ -1,6 +1,6 @@
 """GRASP followed by general variable neighbourhood search, after Duque, Pardo and Duarte.
 
-The first facility stays first. ``swaps`` is the matrix of `swap_costs`.
+The first facility stays first. ``swaps`` is `Circular.swap_costs`.
 """
 
 import math
@@ -13,7 +13,7 @@ import numpy as np
 from rowlayout.heuristics.loop import Walk, run_walks
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.budget import require_whole
-from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.circular import Circular
 from rowlayout.problems.compiled import kernel
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
@@ -50,7 +50,7 @@ def grasp_gvns(
     k_max
         The most exchanges in a shake, as a share of n.
     """
-    settings, swaps = _Settings(starts, alpha, k_max), swap_costs(run.problem)
+    settings, swaps = _Settings(starts, alpha, k_max), run.problem.swap_costs
     if run.problem.symmetric:
         run.prove(run.problem.least_cost)
     given = run.layout
@@ -99,8 +99,8 @@ def construct(swaps: Floats, candidates: int, rng: np.random.Generator) -> Ints:
     order, waiting = [0], np.arange(1, len(swaps))
     saving = swaps[:, 1:].sum(axis=1)
     while len(waiting):
-        best_first = np.argsort(-saving[waiting], kind="stable")
-        chosen = rng.choice(best_first[:candidates])
+        rank = rng.integers(min(candidates, len(waiting)))
+        chosen = np.argpartition(-saving[waiting], rank)[rank]
         order.append(waiting[chosen])
         saving += swaps[waiting[chosen]]
         waiting = np.delete(waiting, chosen)

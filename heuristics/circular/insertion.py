@@ -1,6 +1,6 @@
 """The kernel that moves one facility at a time round a loop.
 
-``swaps`` is the matrix of `swap_costs`: passing v forwards costs u ``swaps[u, v]``, and passing it
+``swaps`` is `Circular.swap_costs`: passing v forwards costs u ``swaps[u, v]``, and passing it
 backwards costs the opposite. An order has no ends, so a move may wrap round.
 """
 

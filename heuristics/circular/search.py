@@ -14,7 +14,7 @@ import numpy as np
 from rowlayout.heuristics.circular.insertion import Landscape, Ring, anneal
 from rowlayout.heuristics.loop import Walk, run_walks
 from rowlayout.problems.arrays import Floats
-from rowlayout.problems.circular import Circular, swap_costs
+from rowlayout.problems.circular import Circular
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 
@@ -42,7 +42,7 @@ def search(run: Run[Circular], *, patience: int | None = None) -> None:
     """Search on every thread. ``patience`` ends it after so many iterations without a gain."""
     if run.problem.symmetric:
         run.prove(run.problem.least_cost)
-    swaps = swap_costs(run.problem)
+    swaps = run.problem.swap_costs
     run_walks(run, lambda rng: _Tournaments(run, swaps, rng).walk(), patience)
 
 

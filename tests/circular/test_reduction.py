@@ -3,7 +3,6 @@ import pytest
 from hypothesis import given
 
 import rowlayout as rl
-from rowlayout.problems.circular import swap_costs
 from support import NUMBERS, random_data
 from support.loops import all_orders, loop_costs, loops, paper_example
 
@@ -14,7 +13,7 @@ def test_the_papers_layout_costs_what_it_says():
 
 @given(loops(max_n=12))
 def test_the_reduction_gives_the_cost_of_any_order_cut_anywhere(problem):
-    reduction, swaps = rl.linear_ordering(problem), swap_costs(problem)
+    reduction, swaps = rl.linear_ordering(problem), problem.swap_costs
     rng = np.random.default_rng(0)
     for order in (rng.permutation(problem.n) for _ in range(10)):
         cost = pytest.approx(loop_costs(problem, order)[0])

@@ -8,7 +8,6 @@ import rowlayout as rl
 from rowlayout.heuristics.circular.grasp_gvns import construct, descend, shake
 from rowlayout.heuristics.circular.insertion import Landscape, anneal
 from rowlayout.heuristics.circular.search import arc_swaps
-from rowlayout.problems.circular import swap_costs
 from support.loops import loop_costs, loop_optimum, loops, tangled
 
 
@@ -34,7 +33,7 @@ def test_annealing_reports_its_change_in_cost(problem):
     order = rng.permutation(problem.n).astype(np.uint32)
     for temperature, reach in (1000.0, np.inf), (100.0, 200.0), (0.0, 0.0):
         (before,) = loop_costs(problem, order)
-        land = landscape(swap_costs(problem), rng, reach)
+        land = landscape(problem.swap_costs, rng, reach)
         change, _, _ = anneal(land, order, temperature, 9, np.zeros(3, np.int64), 700)
         assert sorted(order) == list(range(problem.n))
         assert loop_costs(problem, order)[0] == pytest.approx(before + change)
@@ -44,7 +43,7 @@ def test_annealing_reports_its_change_in_cost(problem):
 def test_annealing_resumes_and_ends_where_no_insertion_gains(problem):
     rng = np.random.default_rng(0)
     order = rng.permutation(problem.n).astype(np.uint32)
-    land, state = landscape(swap_costs(problem), rng, 0.0), np.zeros(3, np.int64)
+    land, state = landscape(problem.swap_costs, rng, 0.0), np.zeros(3, np.int64)
     while not anneal(land, order, 100.0, 2, state, 50)[2]:
         pass
     assert loop_costs(problem, list(insertions(order))).min() > loop_costs(problem, order) - 1e-6
@@ -54,7 +53,7 @@ def test_an_arc_has_the_cost_differences_of_the_whole_loop():
     problem, rng = tangled(12), np.random.default_rng(0)
     ring, trial = rng.permutation(12), np.arange(7, dtype=np.uint32)
     (before,) = loop_costs(problem, ring)
-    land = landscape(arc_swaps(swap_costs(problem), ring[:7]), rng)
+    land = landscape(arc_swaps(problem.swap_costs, ring[:7]), rng)
     change, _, _ = anneal(land, trial, 1000.0, 9, np.zeros(3, np.int64), 700)
     ring[:7] = ring[np.roll(trial, 6 - int(trial.argmax()))]
     assert change != 0
@@ -70,14 +69,14 @@ def test_the_descent_takes_the_best_insertion_or_else_the_best_exchange(seed):
         expected = loop_costs(problem, list(insertions(order, first=1))).min()
         if expected > cost - 1e-6:
             expected = min(cost, loop_costs(problem, list(exchanges(order))).min())
-        finished = descend(swap_costs(problem), order, np.empty((16, 16)), 1e-6, 1)
+        finished = descend(problem.swap_costs, order, np.empty((16, 16)), 1e-6, 1)
         assert loop_costs(problem, order)[0] == pytest.approx(expected)
         assert finished == (expected == pytest.approx(cost))
     assert order[0] == 0
 
 
 def test_construction_draws_from_the_candidates_that_save_most():
-    swaps = swap_costs(tangled(12, numbers="real"))
+    swaps = tangled(12, numbers="real").swap_costs
     order = construct(swaps, 3, np.random.default_rng(0))
     savings = [swaps[np.ix_(order[p:], order[p:])].sum(axis=1) for p in range(1, 12)]
     assert order[0] == 0
