@@ -37,7 +37,6 @@ _LABELS, _OPEN, _FULL = range(3)
 
 class _Gaps(NamedTuple):
     limited: Ints  # the facilities that have gap limits
-    index: Ints  # by facility: its place in ``limited``, or -1
     least: Floats  # by facility and limited facility
     most: Floats
     slack: int
@@ -94,9 +93,7 @@ def _new_gaps(problem: Generalized) -> _Gaps:
     least, most = np.zeros((problem.n, len(limited))), np.full((problem.n, len(limited)), np.inf)
     for (a, b), limits in problem.gap_limits.items():
         least[a, index[b]], most[a, index[b]] = least[b, index[a]], most[b, index[a]] = limits
-    return _Gaps(
-        limited, index, least, most, problem.slack, problem.floor_length, problem.tolerance / 2
-    )
+    return _Gaps(limited, least, most, problem.slack, problem.floor_length, problem.tolerance / 2)
 
 
 def _with_room(labels: _Labels, n: int, memory: int) -> _Labels | None:
@@ -254,8 +251,9 @@ def _push(heap: Floats, counts: Ints, bound: float, parent: int, move: int, cuto
 @kernel
 def _pop(heap: Floats, counts: Ints) -> None:
     counts[_OPEN] -= 1
-    size, place = counts[_OPEN], np.int64(0)
-    _swap(heap, place, size)
+    size, place = counts[_OPEN], 0
+    for column in range(3):
+        heap[0, column] = heap[size, column]
     while 2 * place + 1 < size:
         child = 2 * place + 1
         if child + 1 < size and _precedes(heap, child + 1, child):

@@ -18,6 +18,7 @@ _MOST_SPOT_VARIABLES = 200_000
 _SMALL_TABLE = 10_000_000
 # Beyond this size HiGHS hardly moves the bound, and auto has better uses for the time.
 _MIP_IN_AUTO = 12
+_SDP_LIMIT = 120
 
 
 class _Checked(Method):
@@ -40,15 +41,19 @@ def auto(run: Run[Generalized]) -> None:
     if not problem.rules and problem.construction_costs is None:
         return single_row_bound(run)
     warm_up(run)
-    if run.layout is None:
+    if run.layout is None and not run.done:
         _find_any_layout(run)
     if _table_size(problem) > _SMALL_TABLE:
         quick_bound(run.share("quick", 1 / 4))
     if not DP.refusal(problem) and not run.done:
         _DP(run.share("dp", 3 / 4))
-    if not run.done:
-        _SEARCH(run.share("search", 1 / 3))
-    if not run.done:
+    # What follows depends on the clock, so a search that must repeat comes first.
+    if not run.done and run.iterations:
+        _SEARCH(run.stage("search"))
+    ordered = problem.n <= _SDP_LIMIT and any(rule.kind != "min_gap" for rule in problem.rules)
+    if not run.done and ordered:
+        sdp_bound(run.share("sdp", 1 / 2))
+    elif not run.done:
         single_row_bound(run.share("single-row", 1 / 2))
     if problem.n <= _MIP_IN_AUTO and not MIP.refusal(problem) and not run.done:
         mip(run.stage("mip"))
@@ -72,12 +77,27 @@ def single_row_bound(run: Run[Generalized]) -> None:
     _bound_by_parts(run, single_row.auto)
 
 
+def sdp_bound(run: Run[Generalized]) -> None:
+    from rowlayout.hybrid.generalized_sdp import ordered_bound
+
+    if run.layout is None:
+        single_row_bound(run)
+    else:
+        ordered_bound(run, _construction(run))
+
+
+def _construction(run: Run[Generalized]) -> float:
+    bound = construction_bound(run.share(run.name, 1 / 2))
+    run.prove(run.problem.least_transport + bound)
+    return bound
+
+
 def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]], None]) -> None:
     """Bound transport and construction apart. Gaps and constraints only add to either."""
-    problem = run.problem
-    construction = construction_bound(run.share(run.name, 1 / 2))
-    run.prove(problem.least_transport + construction)
+    problem, construction = run.problem, _construction(run)
     same = not problem.rules and problem.construction_costs is None
+    if run.done and not same:
+        return
 
     def follow(_: object = None) -> None:
         if same and side.layout:
@@ -93,9 +113,10 @@ def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]],
 
 def _exactly(run: Run[Generalized], solve: Method) -> None:
     """Settle feasibility first, since only a run that is still open can look for the reason."""
-    if run.layout is None:
+    run.prove(run.problem.least_cost)
+    if run.layout is None and not run.done:
         decide(run, solve, _settle)
-    if run.layout:
+    if run.layout and not run.done:
         solve(run)
 
 
@@ -178,5 +199,12 @@ BOUND = (
         "single-row",
         "the best single-row bound, plus one on construction",
         "hybrid.generalized:single_row_bound",
+    ),
+    _Checked(
+        "sdp",
+        "the block semidefinite bound with the order constraints, plus one on construction",
+        "hybrid.generalized:sdp_bound",
+        warm_up=warm_up,
+        limit=_SDP_LIMIT,
     ),
 )

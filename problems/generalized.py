@@ -12,6 +12,7 @@ from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.generalized_rules import as_lists, as_rules, is_number, plain
 from rowlayout.problems.grid import Grid, common_unit
+from rowlayout.problems.labelled import flow_labels, length_labels
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
 
@@ -36,8 +37,8 @@ class Generalized(Problem):
     safety
         A symmetric or triangular n x n matrix of factors on the flows.
     construction_costs
-        n rows of ``floor_length`` numbers. ``[i][y - 1]`` is paid if the right end of facility i
-        is at y. None or infinity forbids the spot.
+        n rows of ``floor_length`` numbers, or a mapping from names to such rows. ``[i][y - 1]`` is
+        paid if the right end of facility i is at y. None or infinity forbids the spot.
     min_gap, max_gap
         Entries (name, name, gap), which limit the distance between two facing edges.
     position
@@ -126,6 +127,8 @@ class Generalized(Problem):
         safety, names = as_floats(given, "safety"), self.names
         if safety.shape != self.flows.shape:
             raise InputError(f"safety must be {self.n} x {self.n}, not {safety.shape}")
+        if labels := flow_labels(given):
+            safety = safety[np.ix_(*(self._sorter(axis, "safety") for axis in labels))]
         if not (np.triu(safety, 1).any() and np.tril(safety, -1).any()):
             safety = safety + safety.T
         np.fill_diagonal(safety, 1)
@@ -149,6 +152,8 @@ class Generalized(Problem):
                 f"construction_costs would hold {math.prod(shape):,} numbers, and the limit is "
                 f"{MAX_CONSTRUCTION_COSTS:,}; measure in a larger unit"
             )
+        labels = length_labels(given)
+        given = list(given.values()) if isinstance(given, Mapping) else given
         costs = as_floats(given, "construction_costs")
         if costs.shape != shape:
             raise InputError(
@@ -157,12 +162,24 @@ class Generalized(Problem):
             )
         if np.isnan(costs).any():
             costs[np.equal(np.array(given, dtype=object), np.array(None))] = np.inf
+        if labels:
+            costs = costs[self._sorter(labels, "construction_costs")]
         for i, y in np.argwhere(~((costs >= 0) & (costs <= MAX_VALUE)) & (costs != np.inf)):
             raise InputError(
                 f"the construction cost of {self.names[i]!r} at {y + 1} is {costs[i, y]:g}; "
                 f"it must be between 0 and {MAX_VALUE:g}, or null to forbid the spot"
             )
         return costs
+
+    def _sorter(self, labels: list[Any], what: str) -> Ints:
+        """Where each facility stands among the n labels of a data frame or a mapping."""
+        try:
+            indices = [self.index(label) for label in labels]
+        except InputError as error:
+            raise InputError(f"the labels of {what}: {error}") from None
+        for i in sorted(set(range(self.n)) - set(indices)):
+            raise InputError(f"the labels of {what} leave out {self.names[i]!r}")
+        return np.argsort(indices)
 
     def side_data(self) -> dict[str, Any]:
         """The keywords in use that `SingleRow` lacks, as values that JSON can hold."""
@@ -315,9 +332,9 @@ class Generalized(Problem):
     @cached_property
     def grid(self) -> Grid | None:
         # A pair pays for half of its own two lengths, and for whole lengths or points in between.
-        if self.slack or self.construction_costs is not None:
-            step = common_unit(self.flows, self.spot_costs[self.spot_costs < np.inf])
-        else:
-            length, flow = common_unit(self.lengths), common_unit(self.flows)
-            step = length * flow if length and flow else None
+        length, flow = 1.0 if self.slack else common_unit(self.lengths), common_unit(self.flows)
+        step = length * flow if length and flow else None
+        if step and (prices := self.spot_costs[self.spot_costs < np.inf]).any():
+            price = common_unit(prices)
+            step = price and common_unit(np.array([step, price]))
         return Grid(self.least_transport, step) if step else None

@@ -64,7 +64,8 @@ def plain(value: float) -> float:
 
 def is_number(value: Any, least: float = 0.0, most: float = MAX_VALUE) -> bool:
     """Whether ``value`` is a number in the range. True and False are not."""
-    return isinstance(value, Real) and not isinstance(value, bool) and least <= value <= most
+    real: bool = isinstance(value, Real) and not isinstance(value, bool)
+    return real and least <= value <= most
 
 
 def as_rules(problem: Problem, **lists: Any) -> tuple[Rule, ...]:

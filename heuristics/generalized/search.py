@@ -5,6 +5,7 @@ weights of all slots, with the undisturbed plan as one more candidate. A rule's 
 it is broken, and all weights fall while none is, so the walk keeps to the edge of the feasible.
 """
 
+import copy
 import itertools
 from collections.abc import Iterator
 from functools import partial
@@ -81,7 +82,7 @@ def _walk(run: Run[Generalized], floor: Floor, order: list[int], rng: np.random.
             follower[rule.a] = rule.b
     walker = _Walker(
         plan=plan,
-        trial=Plan(*map(np.copy, plan)),
+        trial=copy.deepcopy(plan),
         follower=follower,
         noise=new_noise(rng, n + 1),
         windows=np.zeros((2, n), dtype=np.int64),

@@ -4,6 +4,7 @@ The paper updates a matrix of distances after each exchange. Here an exchange up
 of the facilities that it passes, and the cost follows from those in O(n).
 """
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
@@ -150,7 +151,7 @@ class _Flock:
     def _breed(self, abandon: float) -> None:
         """Lines 4 to 15 of the paper's algorithm."""
         nests, energies, rng = self.nests, self.energies, self.rng
-        count, egg = _EGGS * len(nests), Plan(*map(np.copy, nests[0]))
+        count, egg = _EGGS * len(nests), copy.deepcopy(nests[0])
         levy = np.arange(1, _LONGEST_STEP + 1) ** -_LEVY_EXPONENT
         steps = 1 + rng.choice(_LONGEST_STEP, count, p=levy / levy.sum())
         draws, hosts = (

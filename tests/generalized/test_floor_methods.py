@@ -6,6 +6,7 @@ from scipy.optimize import linprog
 import rowlayout as rl
 from rowlayout.bounds.generalized import construction_bound
 from rowlayout.exact import floor
+from rowlayout.hybrid.generalized_sdp import barred_triples
 from rowlayout.models import extract_layout, generalized_model, load_layout, solve_model
 from rowlayout.models import generalized as formulation
 from rowlayout.models.program import compile_model
@@ -114,12 +115,30 @@ def test_cuckoo_is_feasible_and_never_below_the_optimum(polish, data):
         assert result.cost >= optimum - 1e-9
 
 
-@pytest.mark.parametrize("method", ["quick", "single-row"])
+@pytest.mark.parametrize("method", ["quick", "single-row", "sdp"])
 @given(data=floors())
 def test_a_bound_is_never_above_the_optimum(method, data):
     result, optimum = rl.bound(rl.Generalized(**data), method, threads=1), floor_optimum(data)
     if optimum is not None:
         assert_valid_bound(result, optimum)
+
+
+@times_four
+@given(floors())
+def test_sdp_bars_no_feasible_layout(data):
+    problem, (centres, _, feasible) = rl.Generalized(**data), all_layouts(data)
+    if feasible.any():
+        x = np.pad(centres[feasible], ((0, 0), (1, 0)))
+        for *triple, corners in barred_triples(problem):
+            assert not (corners >> x[:, triple].argsort(axis=1)[:, 1] & 1).any()
+
+
+def test_sdp_proves_what_the_single_row_bound_cannot():
+    order_rules = {"before": [[1, 2], [2, 3]], "followed_by": [[5, 4]], "position": [[6, 12]]}
+    problem = rl.Generalized(*random_data(12), **order_rules, max_gap=[[7, 8, 0]])
+    optimum = bare_dp(problem).cost
+    assert rl.bound(problem, "single-row").lower_bound < optimum
+    assert_proved(rl.bound(problem, "sdp", threads=1), optimum)
 
 
 def test_the_construction_bound_nears_its_linear_program():

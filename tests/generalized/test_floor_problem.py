@@ -102,6 +102,17 @@ def test_other_spellings_mean_the_same():
     assert rl.Generalized(**SHOP, **spelt).side_data() == SIDE
 
 
+def test_labelled_tables_are_matched_by_name():
+    pandas, names = pytest.importorskip("pandas"), SHOP["names"]
+    turned = ["Paint", "Weld", "Saw"]
+    rows = dict(zip(names, SIDE["construction_costs"], strict=True))
+    safety = pandas.DataFrame(SIDE["safety"], names, names).loc[turned, names[::-1]]
+    frame = pandas.DataFrame(rows).T.fillna(np.inf).loc[turned]
+    for costs in {name: rows[name] for name in turned}, frame:
+        labelled = SIDE | {"safety": safety, "construction_costs": costs}
+        assert rl.Generalized(**SHOP, **labelled).side_data() == SIDE
+
+
 @pytest.mark.parametrize(
     ("side", "message"),
     [
@@ -116,6 +127,7 @@ def test_other_spellings_mean_the_same():
         ({"construction_costs": np.ones((3, 8))}, "each of the 6 points of floor_length"),
         ({"construction_costs": np.full((3, 6), np.nan)}, "'Saw' at 1 is nan"),
         ({"construction_costs": -np.eye(3, 6, 1)}, "'Saw' at 2 is -1"),
+        ({"construction_costs": dict.fromkeys("abc", [0] * 6)}, "labels of construction_costs"),
         ({"before": "Saw"}, "before must be a list"),
         ({"before": ["Saw", "Weld"]}, r"before, entry 1: expected \[name, name\]"),
         ({"before": [["Saw", "Saw"]]}, "names 'Saw' twice"),
