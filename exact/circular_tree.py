@@ -128,8 +128,15 @@ class _Worker:
             self.run.offer(self.run.problem.arrange(self.orders.pop()))
 
 
-def branch_and_bound(run: Run[Circular], relaxation: Relaxation) -> None:
-    """Close the gap of a run that has a layout, going on from where ``relaxation`` stands."""
+def branch_and_bound(
+    run: Run[Circular], relaxation: Relaxation, batches: int | None = None
+) -> None:
+    """Close the gap of a run that has a layout, going on from where ``relaxation`` stands.
+
+    ``batches`` limits the work in a way that does not depend on the clock.
+    """
+    if run.done:
+        return
     workers = [_Worker(run, relaxation)]
     root = workers[0].evaluate(np.eye(relaxation.n, dtype=np.int8), -math.inf)
     workers[0].hand_in()
@@ -139,7 +146,8 @@ def branch_and_bound(run: Run[Circular], relaxation: Relaxation) -> None:
 
     frontier, batch = _Frontier(root), 1 + _PAIRS_PER_BATCH // max(400, len(relaxation.first))
     with Team(run.threads) as team:
-        while not run.done and (nodes := frontier.take(batch * run.threads, run.cutoff)):
+        for number in itertools.count(1):
+            nodes = frontier.take(batch * run.threads, run.cutoff)
             count = min(run.threads, len(nodes))
             workers += [_Worker(run, relaxation) for _ in range(count - len(workers))]
             shares = [(workers[k], nodes[k::count]) for k in range(count)]
@@ -149,5 +157,5 @@ def branch_and_bound(run: Run[Circular], relaxation: Relaxation) -> None:
             for worker in workers:
                 worker.hand_in()
             run.prove(min(frontier.bound, run.cutoff))
-    if frontier.bound == math.inf:
-        run.prove(run.cutoff)
+            if run.done or not nodes or number == batches:
+                return

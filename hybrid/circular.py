@@ -11,6 +11,7 @@ _DP_FIRST = 20
 # On smaller loops the singular values say much less than the relaxation.
 _SPECTRAL_FROM = 300
 _BRANCH_LIMIT = 500
+_SMALL_TREE = 60
 
 
 def warm_up(run: Run[Circular]) -> None:
@@ -39,8 +40,12 @@ def _relax_and_branch(run: Run[Circular]) -> None:
 
     n, relaxation = run.problem.n, Relaxation(run.problem, run.layout)
     converge(run.share("lp", 3 / 4), relaxation, accuracy=1e-2)
-    if n <= _BRANCH_LIMIT and not run.done:
-        SEARCH(run.share("search", 1 / 2), patience=1 + n**3 // 2000)
+    if n > _BRANCH_LIMIT or run.done:
+        return
+    # A small tree settles most loops that can be settled. The others deserve a long search.
+    branch_and_bound(run.share("branch-and-bound", 1 / 10), relaxation, batches=_SMALL_TREE)
+    if not run.done:
+        SEARCH(run.share("search", min(1 / 2, n / 400)), patience=1 + n**3 // 200)
         branch_and_bound(run.stage("branch-and-bound"), relaxation)
 
 
