@@ -44,7 +44,7 @@ def gomory_hu_bound(lengths: Floats, flows: Floats, stop: Callable[[], bool]) ->
         return nx.flow.edmonds_karp(*args, **kwargs)
 
     # networkx can return a wrong cut for floats, so capacities are whole, and rounded down.
-    unit = 2.0 ** (np.ceil(np.log2(flows.max())) - 52)
+    unit = 2.0 ** max(-1000, np.ceil(np.log2(flows.max())) - 52)
     graph = nx.from_numpy_array((flows / unit).astype(np.int64), edge_attr="capacity")
     try:
         tree = nx.gomory_hu_tree(graph, flow_func=maximum_flow)

@@ -9,6 +9,9 @@ from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
 from rowlayout.problems.threads import until_done
 
+SPECTRAL_LIMIT = 2500
+"""An eigensolver cannot be stopped, and at this size it takes about a second."""
+
 Formula = Callable[[Floats, Floats], float]
 
 
@@ -36,6 +39,8 @@ def quick_bounds(run: Run[SingleRow]) -> None:
     """The best of the bounds that take no more than an eigendecomposition."""
     run.stage("trivial").prove(run.problem.least_cost)
     _report(run.stage("star"), combinatorial.star_bound, round_up=True)
+    if run.problem.n > SPECTRAL_LIMIT:
+        return
     _report(run.stage("laplacian"), spectral.laplacian_bound, round_up=True)
     if run.problem.lengths.min() == run.problem.lengths.max():
         _report(
@@ -44,6 +49,6 @@ def quick_bounds(run: Run[SingleRow]) -> None:
 
 
 def _report(run: Run[SingleRow], formula: Formula, round_up: bool = False) -> None:
-    value = until_done(run, lambda: formula(run.problem.lengths, run.problem.flows))
+    value = until_done(run, lambda: formula(run.problem.lengths, run.problem.flows), native=True)
     if value is not None:
         run.prove(value, round_up=round_up)

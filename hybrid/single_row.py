@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rowlayout.bounds.quick import quick_bounds
+from rowlayout.bounds.quick import SPECTRAL_LIMIT, quick_bounds
 from rowlayout.exact.components import components, solve_by_parts
 from rowlayout.hybrid.method import Method
 from rowlayout.problems.errors import InputError
@@ -127,15 +127,22 @@ BOUND = (
         "eigenvalue",
         "the trace bound, for equal lengths",
         "bounds.quick:eigenvalue",
+        limit=SPECTRAL_LIMIT,
         objection=_needs_equal_lengths,
     ),
     Method(
         "projected-eigenvalue",
         "a much stronger trace bound, for equal lengths",
         "bounds.quick:projected_eigenvalue",
+        limit=SPECTRAL_LIMIT,
         objection=_needs_equal_lengths,
     ),
-    Method("laplacian", "from the connectivity of the flows", "bounds.quick:laplacian"),
+    Method(
+        "laplacian",
+        "from the connectivity of the flows",
+        "bounds.quick:laplacian",
+        limit=SPECTRAL_LIMIT,
+    ),
     Method("star", "each facility with its best neighbourhood", "bounds.quick:star"),
     Method("gomory-hu", "from the minimum cuts of the flows", "bounds.quick:gomory_hu", limit=200),
     Method("lp", "the betweenness relaxation with cuts", "bounds.betweenness:lp_bound", limit=60),

@@ -24,6 +24,7 @@ def choose(problem: Problem, task: Task, name: str, certify: bool = False) -> Me
     """The method of that name. If it cannot take the problem, the error names some that can."""
     if not isinstance(problem, Problem):
         raise InputError(f"expected a problem, such as read() returns, not {problem!r:.60}")
+    problem.require_unchanged()
     methods = methods_for(problem.kind, task)
     if name not in methods:
         close = difflib.get_close_matches(str(name), methods, n=1)

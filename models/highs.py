@@ -20,12 +20,16 @@ import numpy as np
 
 from rowlayout.models.program import Program
 from rowlayout.problems.arrays import Floats
+from rowlayout.problems.errors import InputError
 from rowlayout.problems.run import Run
 
 Ending = Literal["optimal", "infeasible", "stopped"]
 
 # The part of a bound that is given up for HiGHS's tolerances, after scaling.
 _DOUBT = 2e-10
+_TOLERANCE = 1e-7
+# A smaller matrix entry is lost in that tolerance.
+_LEAST_ENTRY = 1e-6
 
 
 def solve_program(
@@ -49,7 +53,16 @@ def solve_program(
     if run.done:
         return "stopped"
 
-    scaled, unit, money = program.scaled()
+    scaled, unit, money = program.scaled(run.problem.total_length)
+    entries = abs(scaled.matrix.data)
+    if entries[entries > 0].min(initial=1) < _LEAST_ENTRY:
+        raise InputError(
+            "the numbers within one constraint differ too much in size for HiGHS to be trusted; "
+            "use tighter limits on your own variables, or method dp"
+        )
+    # A reduced cost within HiGHS's tolerance may have either sign, over a column's whole range.
+    ranges = np.nan_to_num(scaled.upper - scaled.lower, posinf=64)
+    hidden = 1e-6 + _TOLERANCE * float(np.minimum(ranges, 64).sum())
     job = scaled._asdict() | {
         "matrix": (scaled.matrix.indptr, scaled.matrix.indices, scaled.matrix.data),
         # HiGHS would try to repair a bad start, and report the bounds of that smaller problem.
@@ -59,7 +72,7 @@ def solve_program(
             "random_seed": int(run.budget.seed % 2**31),
             "mip_rel_gap": _DOUBT / 2,
             "mip_abs_gap": 0.9 * (run.step or 0.0) / money,
-            "mip_feasibility_tolerance": 1e-7,
+            "mip_feasibility_tolerance": _TOLERANCE,
         },
     }
     with closing(_messages(run, job)) as messages:
@@ -67,7 +80,7 @@ def solve_program(
             if kind == "solution":
                 on_solution(np.where(program.integer, np.rint(value), value * unit))
             elif kind == "bound":
-                on_bound((value - _DOUBT * abs(value) - 1e-6) * money)
+                on_bound((value - _DOUBT * abs(value) - hidden) * money)
             elif value in ("optimal", "infeasible", "stopped"):
                 return value
             else:

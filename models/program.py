@@ -20,29 +20,30 @@ class Program(NamedTuple):
     row_lower: Floats
     row_upper: Floats
 
-    def admits(self, x: Floats) -> bool:
-        """Whether ``x`` is feasible, up to rounding."""
-        activity, slack = self.matrix @ x, 1e-9 * (abs(self.matrix) @ abs(x))
+    def admits(self, x: Floats, tolerance: float = 0.0) -> bool:
+        """Whether ``x`` is feasible, up to rounding and ``tolerance``."""
+        activity, slack = self.matrix @ x, 1e-9 * (abs(self.matrix) @ abs(x)) + tolerance
         rows = (self.row_lower - slack <= activity) & (activity <= self.row_upper + slack)
-        columns = (self.lower - 1e-9 * abs(x) <= x) & (x <= self.upper + 1e-9 * abs(x))
+        columns = abs(x - np.clip(x, self.lower, self.upper)) <= 1e-9 * abs(x) + tolerance
         return bool(rows.all() and columns.all() and (x == np.rint(x))[self.integer].all())
 
-    def scaled(self) -> tuple["Program", Floats, float]:
+    def scaled(self, length: float) -> tuple["Program", Floats, float]:
         """The same program in units that suit a solver's absolute tolerances.
 
+        ``length`` is that of the row: a far greater limit on a variable says nothing of its size.
         Also returns what to multiply its solutions and its objective by. Every factor is a power
         of two, so nothing is rounded.
         """
         reach = np.maximum(abs(self.lower), abs(self.upper))
         reach[~np.isfinite(reach)] = 0
-        unit = np.where(self.integer, 1.0, _power_of_two(reach / 64))
+        unit = np.where(self.integer, 1.0, _power_of_two(np.minimum(reach, 1024 * length) / 64))
         matrix = self.matrix @ sparse.diags_array(unit)
         rows = np.ones(0)
         if matrix.shape[0]:
             # Rows that are near 1 already, as all pure counting rows are, stay as they are.
             largest = abs(matrix).max(axis=1).toarray().ravel()
             rows = _power_of_two(largest / np.clip(largest, 1, 128))
-        money = float(_power_of_two(abs(self.cost) @ np.maximum(reach, unit) / 2**22))
+        money = float(_power_of_two(abs(self.cost) @ np.maximum(reach, unit) / 2**25))
         program = Program(
             cost=self.cost * unit / money,
             offset=self.offset / money,

@@ -38,6 +38,7 @@ def solve_model(
     your constraints is not used; give variables of your own their values for it to count.
     """
     formulation = formulation_of(model)
+    formulation.problem.require_unchanged()
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     ours = [o.expr is formulation.objective and o.sense == pyo.minimize for o in objectives]
     if ours != [True]:
@@ -52,16 +53,19 @@ def solve_model(
         load_layout(model, run.take_start(start))
     with supervised(run):
         try:
-            run_model(run, lambda: model)
+            run_model(run, lambda: model, extended=True)
+        except InputError:
+            raise
         except (PyomoException, ValueError) as error:
             raise InputError(f"the model cannot be solved on HiGHS: {error}") from error
     return run.result()
 
 
-def run_model(run: Run[Any], build: Callable[[], Any]) -> Ending:
+def run_model(run: Run[Any], build: Callable[[], Any], extended: bool = False) -> Ending:
     """Build a model and solve it, from the run's best layout or else from the values it holds.
 
-    The model is left holding the best solution that was found.
+    The model is left holding the best solution that was found. An ``extended`` model has
+    constraints that its problem does not know, so layouts are checked against the model too.
     """
     run.prove(run.problem.least_cost)
     layout = run.layout
@@ -83,6 +87,9 @@ def run_model(run: Run[Any], build: Callable[[], Any]) -> Ending:
     read = formulation_of(model).read
     best: Floats | None = None
 
+    def held() -> Floats:
+        return np.array([variable.value for variable in variables], dtype=float)
+
     def hold(x: Floats) -> None:
         for variable, value in zip(variables, x.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
@@ -92,10 +99,19 @@ def run_model(run: Run[Any], build: Callable[[], Any]) -> Ending:
         hold(x)
         found = run.problem.layout(read(model, run.problem))
         # Within its tolerances a solver can accept what the problem does not.
-        if not run.problem.violations(found) and run.offer(found):
+        if run.problem.violations(found):
+            return
+        if extended:
+            load_layout(model, found)
+            if not program.admits(x := held(), 1e-6 * run.problem.lengths.min()):
+                run.note(
+                    "A solution of HiGHS breaks a constraint once it is rounded, and is left out."
+                )
+                return
+        if run.offer(found):
             best = x
 
-    start = np.array([variable.value for variable in variables], dtype=float)
+    start = held()
     warm = program.admits(start)
     if warm and layout is None:
         on_solution(start)

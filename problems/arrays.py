@@ -147,10 +147,10 @@ def _aligned(flows: Any, rows: list[Any], columns: list[Any], names: Names) -> F
 
 
 def _check_ranges(lengths: Floats, flows: Floats, names: Sequence[str]) -> None:
-    for i in np.flatnonzero(~((lengths > 0) & (lengths <= MAX_VALUE))).tolist():
+    for i in np.flatnonzero(~((lengths >= 1 / MAX_VALUE) & (lengths <= MAX_VALUE))).tolist():
         raise InputError(
             f"the length of {names[i]!r} is {lengths[i]:g}; "
-            f"it must be above 0 and at most {MAX_VALUE:g}"
+            f"it must be above 0, from {1 / MAX_VALUE:g} to {MAX_VALUE:g}"
         )
     if not (allowed := (flows >= 0) & (flows <= MAX_VALUE)).all():
         i, j = divmod(int(allowed.argmin()), len(names))

@@ -1,6 +1,7 @@
 """What the four problems share: facilities, flows, layouts by name, and cost."""
 
 import math
+import zlib
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from numbers import Real
@@ -15,6 +16,10 @@ from rowlayout.problems.grid import Grid
 from rowlayout.problems.layout import Layout
 
 LayoutLike = Layout | Iterable[Any]
+
+
+def _checksum(array: Floats | None) -> int | None:
+    return None if array is None else zlib.crc32(np.ascontiguousarray(array).data)
 
 
 class Problem:
@@ -68,6 +73,19 @@ class Problem:
         self.flows, self.reading = self._read_flows(reading)
         self.n = len(self.names)
         self.total_length = math.fsum(self.lengths)
+        self._seal("lengths", "flows")
+
+    def _seal(self, *arrays: str) -> None:
+        self._checksums = {name: _checksum(getattr(self, name)) for name in arrays}
+
+    def require_unchanged(self) -> None:
+        """Refuse arrays that were edited in place, since proofs rest on values derived from them.
+
+        They are not made read-only, because numba would compile every kernel again for that.
+        """
+        for name, checksum in self._checksums.items():
+            if _checksum(getattr(self, name)) != checksum:
+                raise InputError(f"the problem's {name} were changed: make a new problem instead")
 
     def _read_flows(self, reading: str | None) -> tuple[Floats, str]:
         return pair_flows(self.given_flows, self.names, reading)

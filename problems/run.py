@@ -27,6 +27,7 @@ TOLERANCE = 1e-9
 
 # Some hundred rounding errors, each on a number as large as the greatest cost.
 _ROUNDING = 2.0**-46
+_UNDERFLOW = 1e-200
 
 
 @dataclass
@@ -176,7 +177,9 @@ class Run(Generic[P]):
     @property
     def margin(self) -> float:
         """The floating-point error that `prove` allows for."""
-        return _ROUNDING * self.problem.greatest_cost
+        return _ROUNDING * self.problem.greatest_cost + _UNDERFLOW * bool(
+            self.problem.greatest_cost
+        )
 
     @property
     def step(self) -> float | None:

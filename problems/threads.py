@@ -36,11 +36,12 @@ class Team:
             self._pool.shutdown(wait=error is None, cancel_futures=True)
 
 
-def until_done(run: Run[Any], work: Callable[[], T]) -> T | None:
+def until_done(run: Run[Any], work: Callable[[], T], native: bool = False) -> T | None:
     """The result of ``work``, or None if the run is done first.
 
     This is for a library call that cannot poll. Abandoned work finishes in the background, so it
-    must be bounded and must not touch the run.
+    must be bounded and must not touch the run. Python waits at exit for ``native`` work, since
+    LAPACK crashes if it is unloaded in the middle of a call.
     """
     if run.done:
         return None
@@ -52,7 +53,7 @@ def until_done(run: Run[Any], work: Callable[[], T]) -> T | None:
         except BaseException as error:
             future.set_exception(error)
 
-    threading.Thread(target=attempt, daemon=True).start()
+    threading.Thread(target=attempt, daemon=not native).start()
     while not wait([future], timeout=0.05).done:
         if run.done:
             return None

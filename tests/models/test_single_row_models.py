@@ -74,7 +74,7 @@ def test_highs_takes_the_start(build):
 @pytest.mark.parametrize(("left", "right"), [(0, 1), (1, 0)])
 def test_a_constraint_that_tells_left_from_right(left, right):
     data = random_data(5, density=1)
-    problem = rl.SingleRow(*data, names="abcde")
+    problem = rl.SingleRow(*data, names=list("abcde"))
     model = models.love_wong_model(problem)
     model.mine = pyo.Constraint(expr=model.before["abcde"[left], "abcde"[right]] == 1)
     model.centre["d"].setub(data[0][3] / 2)
@@ -153,3 +153,28 @@ def test_exported_files_solve_to_the_optimum_whatever_the_names(build, suffix, t
     assert highs.getInfo().objective_function_value == pytest.approx(row_optimum(*data))
     assert path.read_bytes().isascii()
     assert not caplog.records
+
+
+@pytest.mark.parametrize("big", [1e3, 1e7, 1e12])
+def test_a_loose_big_m_never_gives_a_wrong_answer(big):
+    data = np.array([2.0, 3, 1, 4]), random_data(4, density=1)[1] + 20 * np.eye(4)[[1, 0, 2, 3]]
+    problem = rl.SingleRow(*data)
+    model = models.love_wong_model(problem)
+    model.apart, model.off = pyo.Var(bounds=(0, big)), pyo.Var(within=pyo.Binary)
+    model.define = pyo.Constraint(expr=model.apart == model.distance["1", "2"])
+    model.either = pyo.Constraint(expr=model.apart >= 6 - big * model.off)
+    model.never = pyo.Constraint(expr=model.off + model.before["3", "4"] * 1e-3 <= 0.5)
+    if big > 1e10:
+        with pytest.raises(rl.InputError, match="differ too much"):
+            models.solve_model(model)
+    else:
+        # Only the longest facility is enough to part the two.
+        parted = lambda o: (o.index(0) < o.index(3)) == (o.index(3) < o.index(1))  # noqa: E731
+        expected = row_optimum(problem.lengths, problem.flows, parted)
+        assert_proved(models.solve_model(model), expected)
+
+
+def test_costs_too_small_for_highs_to_see_do_not_lift_its_bound():
+    flows = [[0, 1e12, 6, 1], [0, 0, 5, 2], [0, 0, 0, 5], [0, 0, 0, 0]]
+    result = rl.solve(rl.MultiRow([1, 1, 1, 2], flows), "mip", warm_start=False)
+    assert result.lower_bound <= 18 <= result.cost

@@ -121,3 +121,19 @@ def test_work_that_cannot_poll_is_abandoned():
     assert until_done(started(time_limit=0.01), lambda: time.sleep(30) or 7) is None
     with pytest.raises(ZeroDivisionError):
         until_done(started(), lambda: 1 / 0)
+
+
+@pytest.mark.parametrize("kind", [rl.SingleRow, rl.Generalized])
+def test_a_problem_that_was_edited_in_place_is_refused(kind):
+    problem = kind(*random_data(4, density=1))
+    problem.flows[0, 1] = problem.flows[1, 0] = 0
+    with pytest.raises(rl.InputError, match="flows were changed"):
+        rl.bound(problem)
+
+
+def test_underflow_lifts_no_bound():
+    with pytest.raises(rl.InputError, match="from 1e-30"):
+        rl.SingleRow([1e-107] * 4, 1 - np.eye(4))
+    problem = rl.SingleRow([1e-3] * 4, 1e-318 * (1 - np.eye(4)))
+    for method in ("laplacian", "gomory-hu", "star", "projected-eigenvalue"):
+        assert rl.bound(problem, method).lower_bound <= problem.cost([1, 2, 3, 4])
