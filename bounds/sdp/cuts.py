@@ -1,6 +1,6 @@
 """Clique cuts: for m members with signs s, m odd, sum_{a<b} s_a s_b X[k]_ab >= (1 - m) / 2."""
 
-from numba import float32, int64, uint64
+from numba import float32, uint64
 
 from rowlayout.bounds.sdp.state import Cliques, Reals
 from rowlayout.problems.compiled import kernel
@@ -50,9 +50,8 @@ def sweep(
     t = _sweep_size(entries, coefficients, cliques, multipliers, steps, 0, 3)
     t = _sweep_size(entries, coefficients, cliques, multipliers, steps, t, 5)
     t = _sweep_size(entries, coefficients, cliques, multipliers, steps, t, 7)
-    while t < len(cliques):
-        size = int64(cliques[t, 0])
-        t = _sweep_size(entries, coefficients, cliques, multipliers, steps, t, size)
+    t = _sweep_size(entries, coefficients, cliques, multipliers, steps, t, 9)
+    _sweep_size(entries, coefficients, cliques, multipliers, steps, t, 11)
 
 
 @kernel(fastmath=_SCALAR)

@@ -10,7 +10,7 @@ import numpy as np
 
 from rowlayout.bounds.sdp.cone import advance, begin_round, decompose, measure
 from rowlayout.bounds.sdp.dual import Dual, read_dual
-from rowlayout.bounds.sdp.scaling import first_scale, scale_growth
+from rowlayout.bounds.sdp.scaling import first_scale, mean_penalty, scale_growth
 from rowlayout.bounds.sdp.separation import renew_cuts
 from rowlayout.bounds.sdp.state import Cliques, Reals, new_blocks, new_pool
 from rowlayout.bounds.sdp.triples import project_triples
@@ -18,7 +18,15 @@ from rowlayout.bounds.sdp.workers import Workers
 from rowlayout.problems.arrays import Ints
 from rowlayout.problems.single_row import SingleRow
 
-P = dict(its=20, th=0.4, tol=1e-3, tries=2, largest=11, fresh=2, c0=4)  # noqa: C408
+_MOST_ITERATIONS = 20
+# The error of the linearised projection, as a share of the round's move, that rounds aim at.
+_ERROR_SHARE = 0.4
+# A cut that is added only once it is badly violated jolts the dual point, so this is small.
+_VIOLATION = 2e-4
+# Searches for a clique in each round, for each block and facility.
+_MOST_TRIES = 32
+# The rounds that a snapshot with cuts is taken to have behind it.
+_WARM_ROUNDS = 40
 
 
 class Snapshot(NamedTuple):
@@ -47,6 +55,7 @@ class Relaxation:
         flows = problem.flows * problem.lengths.mean()
         self._unit_exponent = math.frexp(flows.mean())[1] // 2
         self._flows = np.ldexp(flows, -2 * self._unit_exponent)
+        self._first_penalty = mean_penalty(first_scale(self._lengths, self._flows))
         self.barred: Ints = np.zeros((0, 4), np.int64)
         self._blocks, self._pool = new_blocks(self._n, np.float32), new_pool(self._n, np.float32)
         self._rounds, self._iterations = 0, 1.0
@@ -81,31 +90,31 @@ class Relaxation:
         pool.cliques[:, :width], pool.counts[:] = snapshot.cliques, snapshot.counts
         pool.multipliers[:, :width] = snapshot.multipliers
         self._iterations = 1.0
+        if width:
+            self._rounds = max(self._rounds, _WARM_ROUNDS)
         self._begin_round(np.ones_like(blocks.scale))
 
-    def run_round(self) -> Dual:
-        """One more round, and the dual point that it ends at."""
+    def run_round(self, gap: float = 0.0) -> Dual:
+        """One more round, and the dual point that it ends at. ``gap`` is relative, if known."""
         blocks, pool, workers, n = self._blocks, self._pool, self._workers, self._n
         for left in reversed(range(round(self._iterations))):
             workers.over_triples(
                 project_triples, blocks.linear, blocks.pushes, blocks.scale, self.barred
             )
             workers.over_blocks(advance, blocks, pool, left == 0)
-        self._rounds += 1
-
         moves = np.zeros((2, n, n))
         workers.over_blocks(measure, blocks, moves)
-        seeds = self._rng.integers(1, 2**31 - 1, n)
-        tries = int(P["tries"] * n) if self._rounds > P["c0"] else 0
-        workers.over_blocks(
-            renew_cuts, blocks, pool, P["tol"], tries, P["largest"], P["fresh"], seeds
-        )
-        error = self._begin_round(scale_growth(blocks.scale, moves))
-        self.moves = np.sqrt(moves.sum((1, 2)))
 
-        # The linearised projection is trusted for as long as its error stays well below the move.
-        trust = math.sqrt(P["th"]) * ((moves.sum() + 1e-60) / (error + 1e-60)) ** 0.25
-        self._iterations = min(max(self._iterations * min(max(trust, 0.5), 2), 1), P["its"])
+        # Triangles do the early work, and close most small instances before cliques would pay.
+        self._rounds += 1
+        tries = int(n * min(_MOST_TRIES, (self._rounds / 8) ** 2))
+        seeds = self._rng.integers(1, 2**31 - 1, n)
+        workers.over_blocks(renew_cuts, blocks, pool, _VIOLATION, tries, seeds)
+        error = self._begin_round(scale_growth(blocks.scale, moves, self._first_penalty, gap))
+
+        share = math.sqrt((error + 1e-60) / (moves.sum() + 1e-60))
+        factor = min(max(math.sqrt(_ERROR_SHARE / share), 0.5), 2)
+        self._iterations = min(max(self._iterations * factor, 1), _MOST_ITERATIONS)
         return read_dual(blocks, pool, self._unit_exponent, workers)
 
     def entries(self) -> Reals:

@@ -55,29 +55,27 @@ def _find_cliques(
     count: int,
     threshold: int,
     tries: int,
-    largest: int,
-    fresh: int,
     seed: int,
 ) -> int:
     """Append violated cliques from a local search on members and signs. Returns the new count."""
     n = len(block)
-    for _ in range(tries):
+    for _ in range(tries if active else 0):
         if count == len(found):
             break
+        # Start from an active cut, with one member drawn anew or with two more.
         seed = (seed * 48271) % 2147483647
-        kept, size = 0, 5 + 2 * (seed & 1)
-        if active and (seed >> 1) % 8 >= fresh:
-            source = (seed >> 6) % active
-            kept = int64(found[source, 0])
-            size = kept + 2 if kept == 3 or (kept < largest and (seed >> 4) & 3 == 0) else kept
-            for a in range(1, kept + 1):
-                found[count, a] = found[source, a]
-            if size == kept:
-                found[count, 1 + (seed >> 16) % kept] = found[count, kept]
-                kept -= 1
+        source = (seed >> 2) % active
+        kept = int64(found[source, 0])
+        size = kept + 2 if kept == 3 or (kept < LARGEST_CLIQUE and seed & 3 == 0) else kept
         if size >= n:
             continue
+        for a in range(1, kept + 1):
+            found[count, a] = found[source, a]
+        if size == kept:
+            found[count, 1 + (seed >> 16) % kept] = found[count, kept]
+            kept -= 1
 
+        # pull[j] is the sum over the members of their sign times their entry with j.
         for j in range(len(pull)):
             pull[j] = 0
         for a in range(1, size + 1):
@@ -161,8 +159,6 @@ def renew_cuts(
     pool: Pool,
     tolerance: float,
     tries: int,
-    largest: int,
-    fresh: int,
     seeds: Ints,
     first: int,
     last: int,
@@ -185,9 +181,7 @@ def renew_cuts(
         _to_fixed(blocks.linear[k], blocks.scale[k], block)
         for j in range(width):
             tags[j] = j if j < n and j != k else _SUNK
-        count = _find_cliques(
-            block, tags, pull, found, active, active, threshold, tries, largest, fresh, seeds[k]
-        )
+        count = _find_cliques(block, tags, pull, found, active, active, threshold, tries, seeds[k])
         count = _find_triangles(block, tags, found, count, threshold)
         _strike_repeats(found[:count], table)
 

@@ -19,7 +19,7 @@ from rowlayout.problems.arrays import Ints
 Reals = NDArray[np.floating[Any]]
 Cliques = NDArray[np.uint16]
 
-LARGEST_CLIQUE = 15
+LARGEST_CLIQUE = 11
 
 
 class Blocks(NamedTuple):

@@ -1,9 +1,9 @@
 """Of any three facilities, exactly one lies between the other two.
 
 So the three entries X[i, j, k], X[j, i, k] and X[k, i, j] lie in the triangle with the corners
-(-1, 1, 1), (1, -1, 1) and (1, 1, -1). A branch takes corners away: its ``barred`` array has a
-row (i, j, k, corners) for each triple i < j < k that it restricts, where bits 0, 1 and 2 of
-``corners`` say that i, j and k may not be the middle one.
+(-1, 1, 1), (1, -1, 1) and (1, 1, -1). A branch takes corners away: its ``barred`` array has a row
+(i, j, k, corners) for each triple i < j < k that it restricts, in lexicographic order. Bits 0, 1
+and 2 of ``corners`` say that i, j and k may not be the middle one.
 """
 
 import numpy as np
@@ -87,19 +87,21 @@ def project_triples(
 @kernel
 def sum_of_minima(prices: Floats, lengths: Floats, flows: Floats, barred: Ints) -> float:
     """Over all triples, the least that the middle's cost less sum(prices * X) can be."""
-    n, total = len(lengths), 0.0
+    n, total, row = len(lengths), 0.0, 0
     for i in range(n):
         # Partial sums keep the rounding error proportional to n, not to n^3.
         outer = 0.0
         for j in range(i + 1, n):
-            inner, restricted = 0.0, False
-            for row in range(len(barred)):
-                restricted |= barred[row, 0] == i and barred[row, 1] == j
+            inner = 0.0
             for k in range(j + 1, n):
                 corners = 0
-                for row in range(len(barred) if restricted else 0):
-                    if barred[row, 0] == i and barred[row, 1] == j and barred[row, 2] == k:
-                        corners = barred[row, 3]
+                if row < len(barred) and (barred[row, 0], barred[row, 1], barred[row, 2]) == (
+                    i,
+                    j,
+                    k,
+                ):
+                    corners = barred[row, 3]
+                    row += 1
                 x, y, z = prices[i, j, k], prices[j, i, k], prices[k, i, j]
                 inner += min(
                     np.inf if corners & 1 else lengths[i] * flows[j, k] + x - y - z,

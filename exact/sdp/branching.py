@@ -5,7 +5,7 @@ import numpy as np
 from rowlayout.bounds.sdp.state import Reals
 from rowlayout.problems.arrays import Floats, Ints
 
-_LEAST_ROUNDS = 30
+_LEAST_ROUNDS = 90
 
 
 def has_stalled(bounds: list[float], target: float, share: float) -> bool:

@@ -134,7 +134,7 @@ class _Search:
             node.packed_dual()
 
     def run_round(self, node: Node) -> float:
-        dual = self.relaxation.run_round()
+        dual = self.relaxation.run_round(max(0, 1 - node.bound / self.run.cost))
         bound = evaluate(self.run.problem, dual, self.relaxation.barred, self.workers)
         if bound > node.bound:
             node.bound, node.dual = bound, dual

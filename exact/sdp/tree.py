@@ -51,7 +51,7 @@ class Node:
             triple = tuple(sorted((middle, one, other)))
             bit = 1 << triple.index(middle)
             corners[triple] = corners.get(triple, 0) | (0b111 ^ bit if between else bit)
-        rows = [(*triple, bits) for triple, bits in corners.items()]
+        rows = [(*triple, bits) for triple, bits in sorted(corners.items())]
         return np.array(rows, np.int64).reshape(-1, 4)
 
 
