@@ -20,10 +20,11 @@ import numpy as np
 
 from rowlayout.models.program import Program
 from rowlayout.problems.arrays import Floats
-from rowlayout.problems.errors import InputError
 from rowlayout.problems.run import Run
 
-Ending = Literal["optimal", "infeasible", "stopped"]
+Ending = Literal["optimal", "infeasible", "stopped", "unsuited"]
+
+UNSUITED = "the numbers within one constraint differ too much in size for it to be trusted"
 
 # The part of a bound that is given up for HiGHS's tolerances, after scaling.
 _DOUBT = 2e-10
@@ -56,10 +57,8 @@ def solve_program(
     scaled, unit, money = program.scaled(run.problem.total_length)
     entries = abs(scaled.matrix.data)
     if entries[entries > 0].min(initial=1) < _LEAST_ENTRY:
-        raise InputError(
-            "the numbers within one constraint differ too much in size for HiGHS to be trusted; "
-            "use tighter limits on your own variables, or method dp"
-        )
+        run.note(f"HiGHS was not run: {UNSUITED}.")
+        return "unsuited"
     # A reduced cost within HiGHS's tolerance may have either sign, over a column's whole range.
     ranges = np.nan_to_num(scaled.upper - scaled.lower, posinf=64)
     hidden = 1e-6 + _TOLERANCE * float(np.minimum(ranges, 64).sum())

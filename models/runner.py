@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 
 from rowlayout.models.formulation import formulation_of, load_layout
-from rowlayout.models.highs import Ending, solve_program
+from rowlayout.models.highs import UNSUITED, Ending, solve_program
 from rowlayout.models.program import Program, compile_model
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.base import LayoutLike
@@ -53,9 +53,8 @@ def solve_model(
         load_layout(model, run.take_start(start))
     with supervised(run):
         try:
-            run_model(run, lambda: model, extended=True)
-        except InputError:
-            raise
+            if run_model(run, lambda: model, extended=True) == "unsuited":
+                raise ValueError(f"{UNSUITED}; use a smaller big M")
         except (PyomoException, ValueError) as error:
             raise InputError(f"the model cannot be solved on HiGHS: {error}") from error
     return run.result()

@@ -18,8 +18,8 @@ from rowlayout.problems.layout import Layout
 LayoutLike = Layout | Iterable[Any]
 
 
-def _checksum(array: Floats | None) -> int | None:
-    return None if array is None else zlib.crc32(np.ascontiguousarray(array).data)
+def _checksum(value: object) -> object:
+    return zlib.crc32(np.ascontiguousarray(value).data) if isinstance(value, np.ndarray) else value
 
 
 class Problem:
@@ -73,19 +73,20 @@ class Problem:
         self.flows, self.reading = self._read_flows(reading)
         self.n = len(self.names)
         self.total_length = math.fsum(self.lengths)
-        self._seal("lengths", "flows")
+        self._checksums: dict[str, object] = {}
+        self._seal("lengths", "flows", "clearance")
 
-    def _seal(self, *arrays: str) -> None:
-        self._checksums = {name: _checksum(getattr(self, name)) for name in arrays}
+    def _seal(self, *attributes: str) -> None:
+        self._checksums |= {name: _checksum(getattr(self, name)) for name in attributes}
 
     def require_unchanged(self) -> None:
-        """Refuse arrays that were edited in place, since proofs rest on values derived from them.
+        """Refuse data that were edited, since proofs rest on values derived from them.
 
-        They are not made read-only, because numba would compile every kernel again for that.
+        Arrays are not made read-only, because numba would compile every kernel again for that.
         """
         for name, checksum in self._checksums.items():
             if _checksum(getattr(self, name)) != checksum:
-                raise InputError(f"the problem's {name} were changed: make a new problem instead")
+                raise InputError(f"problem.{name} was changed: make a new problem instead")
 
     def _read_flows(self, reading: str | None) -> tuple[Floats, str]:
         return pair_flows(self.given_flows, self.names, reading)

@@ -101,7 +101,7 @@ class Generalized(Problem):
             before=before,
             followed_by=followed_by,
         )
-        self._seal("lengths", "flows", "construction_costs")
+        self._seal("flows", "floor_length", "construction_costs")
 
     def _read_floor(self, length: Any) -> float:
         if length is not None and not (is_number(length) and length > 0):

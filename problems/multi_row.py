@@ -43,6 +43,7 @@ class MultiRow(Problem):
             )
         super().__init__(lengths, flows, names, clearance=clearance, reading=reading)
         self.rows = int(rows)
+        self._seal("rows")
 
     def __repr__(self) -> str:
         return f"MultiRow({self.n} facilities, {self.rows} rows)"

@@ -127,7 +127,7 @@ def test_work_that_cannot_poll_is_abandoned():
 def test_a_problem_that_was_edited_in_place_is_refused(kind):
     problem = kind(*random_data(4, density=1))
     problem.flows[0, 1] = problem.flows[1, 0] = 0
-    with pytest.raises(rl.InputError, match="flows were changed"):
+    with pytest.raises(rl.InputError, match="flows was changed"):
         rl.bound(problem)
 
 
