@@ -60,7 +60,7 @@ def single_row_bound(run: Run[MultiRow]) -> None:
     def carry_over(state: Progress) -> None:
         if state.lower_bound is not None:
             run.prove(from_single_row(state.lower_bound, allowances, m))
-        if m == 1 and side.layout is not None:
+        if m == 1 and side.layout is not None and side.cost < run.cost:
             run.offer(problem.arrange(side.layout.permutation))
 
     side = run.side_run(SingleRow(problem.lengths, problem.flows), carry_over)
@@ -90,7 +90,7 @@ SOLVE = (
     Method(
         "mip",
         "Pyomo model with rows and orders, on HiGHS",
-        model="models.multi_row:multi_row_model",
+        model="models.multi_row:cost_only_model",
         warm_up=warm_up,
         limit=40,
     ),

@@ -12,14 +12,14 @@ from rowlayout.problems.multi_row import MultiRow
 
 
 def multi_row_model(problem: MultiRow, *, break_symmetry: bool = False) -> Any:
-    """A Pyomo model of several rows, for any lengths. It needs no big M.
+    """A Pyomo model of several rows, for any lengths.
 
     Its components are indexed by name, and by rows that count from 1:
 
     - ``in_row[a, r]``, 1 if a stands in row r;
     - ``before[a, b]``, 1 if a is anywhere to the left of b in the same row;
     - ``centre[a]``, the distance of a's centre from the left end;
-    - ``distance[a, b]``, at least that between their centres, so a lower limit on it binds nothing;
+    - ``distance[a, b]``, between their centres;
     - ``cost``, the objective.
 
     Parameters
@@ -27,6 +27,16 @@ def multi_row_model(problem: MultiRow, *, break_symmetry: bool = False) -> Any:
     break_symmetry
         Number the rows by their first-listed facilities. That is faster, but wrong once you add a
         constraint that tells one row from another.
+    """
+    model = cost_only_model(problem, break_symmetry=break_symmetry)
+    _add_exact_distances(model, problem.total_length)
+    return model
+
+
+def cost_only_model(problem: MultiRow, *, break_symmetry: bool = False) -> Any:
+    """The model that method mip solves. Only the objective holds its distances down.
+
+    That spares a binary variable for each pair and all big M, but suits no added constraints.
     """
     require_kind(problem, MultiRow, "multi-row")
     names, model = problem.names, pyo.ConcreteModel("multi-row")
@@ -101,6 +111,16 @@ def _add_distances(model: Any, length: dict[str, float], total: float) -> None:
         return m.distance[a, b] >= (length[a] + length[b]) / 2 * m.together[a, b]
 
 
+def _add_exact_distances(model: Any, total: float) -> None:
+    """So that a user's lower limit on a distance cannot be met on paper only."""
+    model.rises = pyo.Var(model.pairs, within=pyo.Binary)
+
+    @model.Constraint(model.arcs)
+    def no_slack(m: Any, a: str, b: str) -> Any:
+        falls = 1 - m.rises[a, b] if (a, b) in m.pairs else m.rises[b, a]
+        return m.distance[a, b] <= m.centre[b] - m.centre[a] + 2 * total * falls
+
+
 def _add_row_numbering(model: Any, names: tuple[str, ...]) -> None:
     @model.Constraint(model.facilities, model.rows)
     def symmetry(m: Any, b: str, r: int) -> Any:
@@ -122,6 +142,8 @@ def _load(model: Any, problem: MultiRow, layout: Layout) -> None:
     set_values(model.before, lambda a, b: row[a] == row[b] and place[a] < place[b])
     set_values(model.centre, x)
     set_values(model.span, lambda a, b: abs(x[a] - x[b]))
+    if model.component("rises") is not None:
+        set_values(model.rises, lambda a, b: x[a] <= x[b])
 
 
 def _read(model: Any, problem: MultiRow) -> Layout:

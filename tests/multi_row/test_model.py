@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import rowlayout as rl
 from rowlayout.models import extract_layout, load_layout, multi_row_model, solve_model, write_model
 from support import random_data
-from support.multi_row import optimum, problems, random_rows
+from support.multi_row import all_centres, optimum, problems, random_rows
 
 
 @settings(max_examples=12)
@@ -38,6 +38,16 @@ def test_a_user_can_add_constraints():
     model.wish = pyo.Constraint(expr=model.in_row["1", 2] + model.before["3", "1"] == 2)
     row = solve_model(model).layout.rows[1]
     assert row.index("3") < row.index("1")
+
+
+def test_a_lower_limit_on_a_distance_binds():
+    problem = rl.MultiRow([2, 3, 1, 4], [[0, 4, 1, 2], [0, 0, 2, 1], [0, 0, 0, 3], [0, 0, 0, 0]])
+    model = multi_row_model(problem)
+    model.apart = pyo.Constraint(expr=model.distance["2", "1"] >= 4)
+    x = np.vstack(list(all_centres(problem.lengths, 2)))
+    x = x[abs(x[:, 0] - x[:, 1]) >= 4]
+    best = (abs(x[:, :, None] - x[:, None]) * problem.flows).sum((1, 2)).min() / 2
+    assert solve_model(model).cost == best > optimum(problem)
 
 
 def test_an_exported_model_has_the_same_optimum(tmp_path):
