@@ -5,6 +5,7 @@ import csv
 import resource
 import statistics
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -60,9 +61,10 @@ def search(args: argparse.Namespace) -> None:
 def rival(args: argparse.Namespace) -> None:
     """Run the authors' program once for each settings file, side by side, then `search`.
 
-    Ours gets one thread for each of their processes, and the same time.
+    Ours gets one thread for each of their processes, and the same time. A layout that beats the
+    reference goes to standard error.
     """
-    print_header("instance", "reference", "authors' best", "search", "s to match", "layout")
+    print_header("instance", "reference", "authors' best", "search", "s to match")
     for name in args.names or RIVAL_SAMPLE:
         problem, path = load(name), DATA / "multi-row" / f"{name}.txt"
         processes = [
@@ -77,7 +79,9 @@ def rival(args: argparse.Namespace) -> None:
         theirs = min(_rival_cost(problem, process.communicate()[0]) for process in processes)
         ours = rl.solve(problem, "search", args.seconds, threads=len(processes))
         matched = (f"{s.seconds:.2f}" for s in ours.history if s.cost and s.cost <= theirs)
-        print_row(name, reference_cost(name), theirs, ours.cost, next(matched, "-"), _text(ours))
+        print_row(name, reference_cost(name), theirs, ours.cost, next(matched, "-"))
+        if ours.cost is not None and ours.cost < reference_cost(name):
+            print(name, _text(ours), file=sys.stderr)
 
 
 def proofs(args: argparse.Namespace) -> None:
@@ -112,7 +116,7 @@ def _read(log: Path) -> list[dict[str, str]]:
 
 def _text(result: rl.Result) -> str:
     assert result.layout
-    return " / ".join(" ".join(row) for row in result.layout.rows)
+    return " | ".join(" ".join(row) for row in result.layout.rows)
 
 
 def _rival_cost(problem: rl.MultiRow, output: str) -> float:
