@@ -34,16 +34,27 @@ def warm_up(run: Run[Generalized]) -> None:
     _SEARCH(run.share("search", 1 / 4), patience=max(2, run.problem.n**2 // 20))
 
 
+def _before_dp(run: Run[Generalized]) -> None:
+    """A small table without gap limits gives the optimum sooner than a search would load."""
+    if _table_size(run.problem) <= _SMALL_TABLE and not run.problem.gap_limits:
+        # A side run, so that a proof of infeasibility leaves this one open to find the reason.
+        _DP(side := run.side_run(run.problem))
+        if side.layout:
+            run.stage("dp").offer(side.layout)
+            return run.stage("dp").prove(side.lower_bound)
+    return warm_up(run)
+
+
 def auto(run: Run[Generalized]) -> None:
     """Search, make sure of a layout, and then use the strongest proof or bound that fits."""
     problem = run.problem
     run.stage("trivial").prove(problem.least_cost)
     if not problem.rules and problem.construction_costs is None:
         return single_row_bound(run)
-    warm_up(run)
+    _before_dp(run)
     if run.layout is None and not run.done:
         _find_any_layout(run)
-    if _table_size(problem) > _SMALL_TABLE:
+    if _table_size(problem) > _SMALL_TABLE and not run.done:
         quick_bound(run.share("quick", 1 / 4))
     if not DP.refusal(problem) and not run.done:
         _DP(run.share("dp", 3 / 4))
@@ -166,7 +177,7 @@ DP = _Checked(
     "dp",
     "exact recursion over the set placed and the floor used",
     "hybrid.generalized:dp",
-    warm_up=warm_up,
+    warm_up=_before_dp,
     limit=27,
     objection=_needs_a_smaller_table,
 )

@@ -23,6 +23,7 @@ from rowlayout.problems.single_row import SingleRow
 
 _WALL = -1
 _STALLED_SHARE = 0.01
+_ROUNDS_PER_ROUNDING = 4
 # A gap below this share of the cost may be no more than the noise of single precision.
 _NOISE = 1e-4
 
@@ -42,9 +43,14 @@ def ordered_bound(run: Run[Generalized], construction: float) -> None:
         relaxation.restore(relaxation.snapshot_of(np.append(0, run.layout.permutation + 1)))
         bounds: list[float] = []
         while not run.done:
-            transport = evaluate(row, relaxation.run_round(), relaxation.barred, workers)
-            bounds.append(transport + construction)
+            dual = relaxation.run_round(max(0, 1 - run.lower_bound / run.cost))
+            bounds.append(evaluate(row, dual, relaxation.barred, workers) + construction)
             run.prove(bounds[-1])
+            if len(bounds) % _ROUNDS_PER_ROUNDING == 0:
+                # Entry [k, wall, a] is 1 where k is not before a.
+                layout = problem.arrange(np.argsort(-relaxation.entries()[1:, 0, 1:].sum(axis=0)))
+                if not problem.violations(layout):
+                    run.offer(layout)
             if has_stalled(bounds, run.cost, _STALLED_SHARE):
                 if relaxation.precise or max(bounds) < (1 - _NOISE) * run.cost:
                     return
