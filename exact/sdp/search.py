@@ -23,6 +23,8 @@ from rowlayout.problems.threads import until_done
 Improve = Callable[[SingleRow, Order], Ints]
 
 CHECKPOINT_SECONDS = 30.0
+# However large the tree grows, checkpoints take no more than this share of the time.
+_SAVING_SHARE = 0.05
 
 # The share of a leaf's gap below which it has stalled, with and without branching to fall back on.
 _BRANCH_SHARE, _FINAL_SHARE = 0.15, 0.01
@@ -164,6 +166,5 @@ class _Search:
         if self.checkpoint is not None and (started := self.run.elapsed) >= self.next_save:
             self.keep_state(node)
             save_checkpoint(self.checkpoint, self.run, self.leaves)
-            # However large the tree grows, saving takes a twentieth of the time at most.
             taken = self.run.elapsed - started
-            self.next_save = self.run.elapsed + max(CHECKPOINT_SECONDS, 20 * taken)
+            self.next_save = self.run.elapsed + max(CHECKPOINT_SECONDS, taken / _SAVING_SHARE)
