@@ -1,6 +1,6 @@
 """The single-row `search`, side by side with the baseline of restarts and kicks.
 
-usage: python benchmarks/search.py small | large [NAME ...] | sparse | scaling | generated
+usage: python benchmarks/search.py small|baselines|large [NAME ...]|sparse|scaling|generated
 """
 
 import importlib
@@ -22,6 +22,16 @@ from rowlayout.heuristics.single_row.insertion import descend, new_row
 
 SEEDS = (0, 1, 2)
 MEDIUM = ("AKV", "sko64", "sko72", "sko81", "sko100", "Amaral110")
+
+# What `baselines` printed, and the lowest cost that any run of `search` has found.
+LARGE = {
+    "p200": (27482649.5, 27482649.5),
+    "sko200_1": (3231059, 3230706),
+    "sko300_2": (28995622, 28991767),
+    "p500": (465589238.5, 465570835.5),
+    "Anjos500_1": (12290670158, 12290667266),
+    "p1000": (3427570370, 3426646843),
+}
 
 
 def medium_names() -> list[str]:
@@ -79,20 +89,24 @@ def baseline_cost(name: str) -> float:
     return baseline().search(problem.lengths.copy(), problem.flows.copy(), 30)[0]
 
 
-def large(*names: str) -> None:
-    """30 s for each of three seeds, and for the baseline."""
-    titles = ("reference", "baseline", "seed 0", "seed 1", "seed 2", "spread")
-    print_header("instance", *titles, "seconds to the baseline", "seconds to the reference")
-    chosen = names or names_in("large")
-    # The baseline has one thread, so two run at once.
+def baselines() -> None:
+    """The baseline's cost after 30 s. It has one thread, so two run at once."""
+    print_header("instance", "baseline")
     with ProcessPoolExecutor(2) as processes:
-        baseline_costs = list(processes.map(baseline_cost, chosen))
-    for name, theirs in zip(chosen, baseline_costs, strict=True):
-        problem, reference = load(name), reference_cost(name)
-        results = [rl.solve(problem, "search", 30, seed) for seed in SEEDS]
-        costs = [result.cost for result in results]
-        times = (", ".join(f"{seconds_to(c, r):.2f}" for r in results) for c in (theirs, reference))
-        print_row(name, reference, theirs, *costs, f"{max(costs) / min(costs) - 1:.5%}", *times)
+        for name, cost in zip(LARGE, processes.map(baseline_cost, LARGE), strict=True):
+            print_row(name, cost)
+
+
+def large(*names: str) -> None:
+    """The seconds to three costs for each seed. A run ends at the lowest known, or after 30 s."""
+    titles = ("to the baseline's cost", "to the reference", "to the lowest known")
+    print_header("instance", *titles, "worst cost", "spread")
+    for name in names or LARGE:
+        problem, (theirs, lowest) = load(name), LARGE[name]
+        results = [rl.solve(problem, "search", 30, s, progress=stop_at(lowest)) for s in SEEDS]
+        costs, targets = [result.cost for result in results], (theirs, reference_cost(name), lowest)
+        times = (", ".join(f"{seconds_to(cost, r):.2f}" for r in results) for cost in targets)
+        print_row(name, *times, max(costs), f"{max(costs) / min(costs) - 1:.5%}")
 
 
 def sparse() -> None:
@@ -150,7 +164,7 @@ def generated() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (small, large, sparse, scaling, generated)}
+    parts = {part.__name__: part for part in (small, baselines, large, sparse, scaling, generated)}
     if len(sys.argv) < 2 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     warm_cache()

@@ -109,10 +109,12 @@ class Annealer:
         n = self._n
         place(self.row, order)
         yield n * n // 4
+        # Short facilities freeze long after the rest. Only a slow run can spare sweeps for them.
+        last = min(heat, min(max(0.3 / effort**3, 0.01), 0.3) / n)
         if self._blocks is None:
-            yield from self._cool_dense(_schedule(heat, min(heat, 0.3 / n), max(3, 8 * effort)))
+            yield from self._cool_dense(_schedule(heat, last, max(3, 8 * effort)))
         else:
-            heats = _schedule(heat, min(heat, 0.15 / n), 2 + 24 * effort)
+            heats = _schedule(heat, min(last, 0.15 / n), 2 + 24 * effort)
             yield from self._cool_sparse(self._blocks, heats)
         # On a small instance a full descent is cheap, and often the last step to the optimum.
         reach = n if n < _LARGE else 6 + n // 100

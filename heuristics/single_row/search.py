@@ -24,7 +24,7 @@ from rowlayout.problems.single_row import SingleRow
 _POOL_SIZE = 12
 _NICHE = 0.025
 _FRESH_SHARE = 0.05
-_REHEATED_SHARE = 0.2
+_REHEATED_SHARE = 0.3
 _LEAST_TRIALS_PER_POOL = 300
 _PYTHON_WORK_PER_TRIAL = 100_000
 
@@ -99,7 +99,7 @@ class _Breeder:
             yield from (annealer.from_smaller_copy if by_copy else annealer.from_scratch)(effort)
         elif kind < _FRESH_SHARE + _REHEATED_SHARE or len(members) < 2:
             favourite = members[int(len(members) * rng.random() ** 3)]
-            heat = _log_uniform(rng, min(0.003, 3 / self._n), 0.05)
+            heat = _log_uniform(rng, min(0.001, 1 / self._n), 0.05)
             yield from annealer.cool(favourite.order.copy(), heat, effort, 3 * effort)
         else:
             first, second = rng.permutation(len(members))[:2]

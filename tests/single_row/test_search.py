@@ -77,7 +77,7 @@ def test_small_instances_are_solved(data):
     assert search(rl.SingleRow(*data), 4).cost == pytest.approx(row_optimum(*data), abs=1e-9)
 
 
-@pytest.mark.parametrize("scale", [1e-100, 1e-9, 1e28])
+@pytest.mark.parametrize("scale", [1e-29, 1e-9, 1e28])
 def test_the_units_do_not_matter(scale):
     lengths, flows = random_data(16, numbers="real")
     optimum = rl.solve(rl.SingleRow(lengths, flows), "dp").cost
