@@ -2,7 +2,8 @@
 
 The rough shape of a loop is settled as it freezes, and moves of single facilities cannot change it
 afterwards. So each tournament anneals several layouts from scratch, and then spends ever more on
-ever fewer of them, by reheating an arc at a time. Each tournament is longer than the last.
+ever fewer of them, by reheating an arc at a time. Each tournament is longer than the last, and its
+winner is crossed with earlier winners.
 """
 
 import math
@@ -29,6 +30,9 @@ _REHEAT = (0.3, 0.8)  # as shares of the starting temperature
 _SHORTEST_ARC = 80
 _ENTRANTS = 8
 _SWEEPS = 30  # of a reheat, and of the first tournament's entrants
+_ELITE = 12
+_CHILD_SWEEPS = 10
+_CHILD_HEAT = 0.25  # as a share of the starting temperature
 _STEP_WORK = 1_000_000  # places looked at
 _CALL_WORK = 10_000  # what a call of the kernel costs, in the same unit
 
@@ -63,7 +67,7 @@ class _Tournaments:
         order = np.array(given.permutation if given else self.rng.permutation(n), dtype=np.uint32)
         self._enter(order)
         yield from self._anneal(self.whole, order, 0.0, 0)
-        champion, sweeps = self._enter(order), _SWEEPS
+        elite, sweeps = [self._enter(order)], _SWEEPS
         # Large random loops differ little from one shape to the next, and need the time to cool.
         entrants = max(1, min(_ENTRANTS, 200 * _ENTRANTS // n))
         while True:
@@ -77,8 +81,22 @@ class _Tournaments:
                 field = sorted(field, key=_cost)[: len(field) // 2]
                 for place, entrant in enumerate(field):
                     field[place] = yield from self._polish(entrant, sweeps * entrants // len(field))
-            champion = yield from self._polish(min(champion, *field, key=_cost), sweeps)
+            elite = yield from self._breed([*elite, *field], sweeps * entrants)
+            elite[0] = yield from self._polish(elite[0], sweeps)
             sweeps = min(2 * sweeps, max(100, n * n // 25))
+
+    def _breed(self, entrants: list[_Entrant], sweeps: int) -> Task[list[_Entrant]]:
+        """The best entrants with distinct costs, best first, after crossing random pairs."""
+        elite = sorted({entrant.cost: entrant for entrant in entrants}.values(), key=_cost)[:_ELITE]
+        for _ in range(sweeps // (3 * _CHILD_SWEEPS) if len(elite) > 1 else 0):
+            parents = self.rng.permutation(len(elite))[:2]
+            better, worse = sorted(parents, key=lambda place: elite[place].cost)
+            order = cross(elite[better].order, elite[worse].order, self.rng)
+            yield from self._anneal(self.whole, order, _CHILD_HEAT * self.hot, _CHILD_SWEEPS)
+            child = self._enter(order)
+            if child.cost < elite[worse].cost and child.cost not in map(_cost, elite):
+                elite[worse] = child
+        return sorted(elite, key=_cost)
 
     def _polish(self, entrant: _Entrant, sweeps: int) -> Task[_Entrant]:
         """Reheat random arcs, for the work of so many sweeps, and keep what is no worse."""
@@ -128,6 +146,14 @@ def arc_swaps(swaps: Floats, members: Ring) -> Floats:
     arc[:, -1] -= arc.sum(axis=1)
     arc[-1], arc[-1, -1] = -arc[:, -1], 0
     return arc
+
+
+def cross(mother: Ring, father: Ring, rng: np.random.Generator) -> Ring:
+    """Turn two loops to agree best, and give each facility its angle in either, at random."""
+    n = len(mother)
+    hers, his = (np.exp(2j * np.pi / n * order.argsort()) for order in (mother, father))
+    his *= np.exp(1j * np.angle((hers / his).sum()))
+    return np.angle(np.where(rng.random(n) < 0.5, hers, his)).argsort().astype(np.uint32)
 
 
 def _turned(order: Ring, first: int) -> Ring:

@@ -7,7 +7,7 @@ from hypothesis import given
 import rowlayout as rl
 from rowlayout.heuristics.circular.grasp_gvns import construct, descend, shake
 from rowlayout.heuristics.circular.insertion import Landscape, anneal
-from rowlayout.heuristics.circular.search import arc_swaps
+from rowlayout.heuristics.circular.search import arc_swaps, cross
 from support.loops import loop_costs, loop_optimum, loops, tangled
 
 
@@ -58,6 +58,13 @@ def test_an_arc_has_the_cost_differences_of_the_whole_loop():
     ring[:7] = ring[np.roll(trial, 6 - int(trial.argmax()))]
     assert change != 0
     assert loop_costs(problem, ring)[0] == pytest.approx(before + change)
+
+
+def test_crossing_two_turns_of_one_loop_gives_that_loop():
+    problem, rng = tangled(12), np.random.default_rng(0)
+    order = rng.permutation(12)
+    child = cross(order, np.roll(order, 5), rng)
+    assert problem.arrange(child).order == problem.arrange(order).order
 
 
 @pytest.mark.parametrize("seed", range(6))
