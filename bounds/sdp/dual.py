@@ -42,7 +42,11 @@ def read_dual(blocks: Blocks, pool: Pool, unit_exponent: int, workers: Workers) 
     bits = 30 if blocks.scale.dtype == np.float32 else 51
     depth = np.sqrt(np.maximum(-blocks.spectrum[:, :1], 0).astype(float))
     factor_shift = bits - math.frexp((depth / blocks.scale).max())[1]
-    multipliers = pool.multipliers[:, :width] * (np.arange(width) < pool.counts[:, None])
+    # The bound needs no more of the iteration than this: multipliers that are not negative.
+    # A factor that is not finite makes the bound NaN, through its trace.
+    multipliers = pool.multipliers[:, :width]
+    used = (np.arange(width) < pool.counts[:, None]) & (multipliers > 0) & (multipliers < np.inf)
+    multipliers = np.where(used, multipliers, 0)
     largest = float(multipliers.max(initial=0))
     # A block's multipliers must add up within 63 bits.
     multiplier_shift = min(bits, 62 - width.bit_length()) - math.frexp(largest)[1]
@@ -100,7 +104,7 @@ def certificate_arrays(dual: Dual) -> dict[str, NDArray[np.integer]]:
 
 
 def zero_dual(n: int) -> Dual:
-    """The point that proves no more than that facilities cannot overlap."""
+    """The point that leaves each triple to take its cheapest middle."""
     nothing, cliques = np.zeros(n, np.int64), np.zeros((n, 0, 1), np.uint16)
     return Dual(np.zeros((n, 0, n)), nothing, 0, cliques, np.zeros((n, 0), np.int64), nothing, 0)
 

@@ -8,7 +8,7 @@ from scipy.optimize import minimize
 
 import rowlayout as rl
 from rowlayout.bounds.certificate import Branch
-from rowlayout.bounds.sdp.dual import evaluate
+from rowlayout.bounds.sdp.dual import evaluate, read_dual
 from rowlayout.bounds.sdp.relaxation import Relaxation
 from rowlayout.bounds.sdp.rounding import rounded_orders
 from rowlayout.bounds.sdp.triples import project_triples
@@ -80,6 +80,21 @@ def test_every_round_bounds_its_branch_and_the_last_comes_close(numbers, between
     barred = barred_by((4, 1, 6, between), (0, 2, 3, False))
     bounds = [bound for _, bound in rounds(rl.SingleRow(lengths, flows), 40, barred)]
     assert 0.99 * optimum < max(bounds) <= optimum
+
+
+@pytest.mark.parametrize("wrong", [np.nan, np.inf, -5.0])
+def test_a_broken_iteration_cannot_give_a_false_bound(wrong):
+    data = random_data(7)
+    problem = rl.SingleRow(*data)
+    with workers_for(Run(problem)) as workers:
+        relaxation = Relaxation(problem, workers, np.random.default_rng(0))
+        relaxation.restore(relaxation.snapshot_of(np.arange(7)))
+        for _ in range(3):
+            relaxation.run_round()
+        relaxation._pool.multipliers[:, ::2] = wrong
+        dual = read_dual(relaxation._blocks, relaxation._pool, 0, workers)
+        assert dual.multipliers.min() == 0
+        assert evaluate(problem, dual, relaxation.barred, workers) <= row_optimum(*data)
 
 
 def test_cuts_are_distinct_odd_cliques_outside_their_own_block():
