@@ -8,6 +8,7 @@ import signal
 import sys
 import threading
 import time
+from contextlib import suppress
 from functools import lru_cache
 
 from common import print_header, print_row
@@ -30,11 +31,13 @@ def instance(kind: str, n: int) -> rl.Problem:
     return rl.generate(n, kind)
 
 
-def largest(kind: str, method: Method) -> rl.Problem:
+def largest(call, kind: str, method: Method) -> rl.Problem:
     if "eigenvalue" in method.name:
         return rl.generate(method.limit, max_length=1)
-    sizes = (n for n in (method.limit, *range(30, 0, -1)) if n <= method.limit)
-    return next(problem for n in sizes if not method.refusal(problem := instance(kind, n)))
+    for n in (method.limit, *range(min(30, method.limit - 1), 0, -1)):
+        with suppress(rl.InputError):
+            return call(instance(kind, n), method.name, time_limit=0).problem
+    sys.exit(f"{method.name} takes no instance")
 
 
 def delay_after_ctrl_c(call, problem: rl.Problem, name: str) -> str:
@@ -59,7 +62,7 @@ def main(kind: str, names: list[str]) -> None:
         for name, method in methods_for(kind, task).items():
             if (names and name not in names) or (task == "bound" and name in ("auto", "dp")):
                 continue
-            problem = largest(kind, method)
+            problem = largest(call, kind, method)
             if not method.refusal(small := rl.generate(8, kind, max_length=1)):
                 call(small, name, time_limit=0.3)
             late = call(problem, name, time_limit=TIME_LIMIT).seconds - TIME_LIMIT
