@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rowlayout.problems.arrays import MAX_VALUE, Floats, Ints, Order, as_floats
+from rowlayout.problems.arrays import MAX_VALUE, Floats, Ints, Order
 from rowlayout.problems.base import LayoutLike, Problem
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.generalized_rules import as_lists, as_rules, is_number, plain
+from rowlayout.problems.generalized_tables import as_construction_costs, as_safety
 from rowlayout.problems.grid import Grid, common_unit
-from rowlayout.problems.labelled import flow_labels, length_labels
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
 
@@ -87,12 +87,10 @@ class Generalized(Problem):
         if self.floor_length > self.total_length or construction_costs is not None:
             self._require_whole_points()
         self.slack = max(0, round(self.floor_length - self.total_length))
-        self.safety = None if safety is None else self._read_safety(safety)
+        self.safety = None if safety is None else as_safety(self, safety)
         if self.safety is not None:
             self.flows = self.flows * self.safety
-        self.construction_costs = (
-            None if construction_costs is None else self._read_costs(construction_costs)
-        )
+        self.construction_costs = self._read_costs(construction_costs)
         self.rules = as_rules(
             self,
             min_gap=min_gap,
@@ -124,63 +122,15 @@ class Generalized(Problem):
                 f"not {self.floor_length:.12g}; measure in another unit"
             )
 
-    def _read_safety(self, given: Any) -> Floats:
-        safety, names = as_floats(given, "safety"), self.names
-        if safety.shape != self.flows.shape:
-            raise InputError(f"safety must be {self.n} x {self.n}, not {safety.shape}")
-        if labels := flow_labels(given):
-            safety = safety[np.ix_(*(self._sorter(axis, "safety") for axis in labels))]
-        if not (np.triu(safety, 1).any() and np.tril(safety, -1).any()):
-            safety = safety + safety.T
-        np.fill_diagonal(safety, 1)
-        most = MAX_VALUE / np.maximum(self.flows, 1)
-        for i, j in np.argwhere(~((safety >= 0) & (safety <= most))):
+    def _read_costs(self, given: Any) -> Floats | None:
+        if given is None:
+            return None
+        if (count := self.n * int(self.floor_length)) > MAX_CONSTRUCTION_COSTS:
             raise InputError(
-                f"the safety factor of {names[i]!r} and {names[j]!r} is {safety[i, j]:g}; "
-                f"it must be between 0 and {most[i, j]:g}"
-            )
-        for i, j in np.argwhere(safety != safety.T):
-            raise InputError(
-                f"safety must be symmetric or triangular, but {names[i]!r} to {names[j]!r} is "
-                f"{safety[i, j]:.12g} and {names[j]!r} to {names[i]!r} is {safety[j, i]:.12g}"
-            )
-        return safety
-
-    def _read_costs(self, given: Any) -> Floats:
-        shape = (self.n, int(self.floor_length))
-        if math.prod(shape) > MAX_CONSTRUCTION_COSTS:
-            raise InputError(
-                f"construction_costs would hold {math.prod(shape):,} numbers, and the limit is "
+                f"construction_costs would hold {count:,} numbers, and the limit is "
                 f"{MAX_CONSTRUCTION_COSTS:,}; measure in a larger unit"
             )
-        labels = length_labels(given)
-        given = list(given.values()) if isinstance(given, Mapping) else given
-        costs = as_floats(given, "construction_costs")
-        if costs.shape != shape:
-            raise InputError(
-                f"construction_costs must have a row for each of the {shape[0]} facilities and a "
-                f"column for each of the {shape[1]} points of floor_length, not {costs.shape}"
-            )
-        if np.isnan(costs).any():
-            costs[np.equal(np.array(given, dtype=object), np.array(None))] = np.inf
-        if labels:
-            costs = costs[self._sorter(labels, "construction_costs")]
-        for i, y in np.argwhere(~((costs >= 0) & (costs <= MAX_VALUE)) & (costs != np.inf)):
-            raise InputError(
-                f"the construction cost of {self.names[i]!r} at {y + 1} is {costs[i, y]:g}; "
-                f"it must be between 0 and {MAX_VALUE:g}, or null to forbid the spot"
-            )
-        return costs
-
-    def _sorter(self, labels: list[Any], what: str) -> Ints:
-        """Where each facility stands among the n labels of a data frame or a mapping."""
-        try:
-            indices = [self.index(label) for label in labels]
-        except InputError as error:
-            raise InputError(f"the labels of {what}: {error}") from None
-        for i in sorted(set(range(self.n)) - set(indices)):
-            raise InputError(f"the labels of {what} leave out {self.names[i]!r}")
-        return np.argsort(indices)
+        return as_construction_costs(self, given, int(self.floor_length))
 
     def side_data(self) -> dict[str, Any]:
         """The keywords in use that `SingleRow` lacks, as values that JSON can hold."""

@@ -144,6 +144,11 @@ def test_malformed_input_is_explained(side, message):
         rl.Generalized(**SHOP, **side)
 
 
+def test_too_many_construction_costs_are_refused_before_they_are_read():
+    with pytest.raises(rl.InputError, match="the limit is 10,000,000"):
+        rl.Generalized([1] * 101, np.zeros((101, 101)), floor_length=10**5, construction_costs=[])
+
+
 def test_centres_must_cover_every_facility():
     with pytest.raises(rl.InputError, match="the centre of 'Weld' must be a number"):
         rl.Generalized(**SHOP, floor_length=8).layout(SHOP["names"], {"Saw": 1, "Paint": 3.5})
