@@ -8,6 +8,8 @@ import numpy as np
 from rowlayout.problems.arrays import Floats
 
 _MAX_DECIMALS = 9
+# A chunk of this many values stays in the cache.
+_CHUNK = 2**15
 
 
 @dataclass(frozen=True)
@@ -27,15 +29,19 @@ def common_unit(*arrays: Floats) -> float | None:
 
     Values count as decimals when they are within a few rounding errors of one. All zeros give 1.
     """
-    values = np.abs(np.concatenate([array[array != 0] for array in arrays]))
-    if not values.size:
-        return 1.0
-    for decimals in range(_MAX_DECIMALS + 1):
-        scale = 10.0**decimals
-        if _are_whole(values[:100] * scale) and _are_whole(scaled := values * scale):
-            return int(np.gcd.reduce(np.rint(scaled).astype(np.int64))) / scale
-    return None
+    decimals, divisor = 0, 0
+    for array in arrays:
+        for values in np.array_split(array.ravel(), 1 + array.size // _CHUNK):
+            while (whole := _as_whole(abs(values) * 10.0**decimals)) is None:
+                if decimals == _MAX_DECIMALS:
+                    return None
+                decimals, divisor = decimals + 1, 10 * divisor
+            if divisor != 1:
+                divisor = math.gcd(divisor, int(np.gcd.reduce(whole.astype(np.int64))))
+    return divisor / 10.0**decimals or 1.0
 
 
-def _are_whole(values: Floats) -> bool:
-    return bool(values.max() < 2**53 and (abs(values - np.rint(values)) <= 2**-51 * values).all())
+def _as_whole(values: Floats) -> Floats | None:
+    whole = np.rint(values)
+    exact = (whole == values).all() or (abs(values - whole) <= 2**-51 * values).all()
+    return whole if exact and values.max(initial=0) < 2**53 else None

@@ -47,6 +47,10 @@ def test_common_unit(values, unit):
     assert common_unit(np.array(values, dtype=float)) == unit
 
 
+def test_common_unit_across_chunks_and_arrays():
+    assert common_unit(np.append(np.full(10**5, 6.0), 1.5), np.zeros(0), np.array([0.75])) == 0.75
+
+
 def test_a_bound_is_rounded_up_only_past_a_margin():
     run = started()
     run.prove(run.cost - 1 + 1e-9)
