@@ -120,14 +120,13 @@ def sparse() -> None:
         "random geometric": nx.random_geometric_graph(1000, 0.06, seed=1),
         "random": nx.gnm_random_graph(1000, 3000, seed=1),
     }
-    print_header("graph", "vertices", "edges", "search", "found after, s", "baseline")
+    print_header("graph", "vertices", "edges", "cost", "found after, s")
     for name, graph in graphs.items():
         shuffle = np.random.default_rng(0).permutation(len(graph))
         lengths, flows = np.ones(len(graph)), nx.to_numpy_array(graph)[np.ix_(shuffle, shuffle)]
         result = rl.solve(rl.SingleRow(lengths, flows), "search", 5)
         found = f"{seconds_to(result.cost, result):.2f}"
-        theirs = baseline().search(lengths, np.ascontiguousarray(flows), 5)[0]
-        print_row(name, len(graph), graph.size(), result.cost, found, theirs)
+        print_row(name, len(graph), graph.size(), result.cost, found)
 
 
 def scaling() -> None:

@@ -16,9 +16,11 @@ from rowlayout.heuristics.single_row.pacing import WORK_PER_CALL, Work
 from rowlayout.heuristics.single_row.zones import Singles, Zones, anneal_zones, divide, new_zones
 from rowlayout.problems.arrays import Floats, Ints
 
+LARGE = 150
+"""Below this many facilities a whole annealing run takes about a millisecond."""
+
 _MELTING_HEAT = 0.15
 _FEWEST_ZONES = 12
-_LARGE = 150
 _MOST_SPARSE_PARTNERS = 30
 
 
@@ -117,13 +119,13 @@ class Annealer:
             heats = _schedule(heat, min(last, 0.15 / n), 2 + 24 * effort)
             yield from self._cool_sparse(self._blocks, heats)
         # On a small instance a full descent is cheap, and often the last step to the optimum.
-        reach = n if n < _LARGE else 6 + n // 100
+        reach = n if n < LARGE else 6 + n // 100
         yield descend(self.row, reach, 5)[1] * self._sweep_work(reach)
 
     def _cool_dense(self, heats: Floats) -> Work:
         # Most moves are short, but the few that cross the row matter, so some sweeps see it all.
         reaches = (4 + 0.8 * self._n * np.sqrt(heats)).astype(np.int64)
-        reaches[2 :: 3 if self._n < _LARGE else 5] = self._n
+        reaches[2 :: 3 if self._n < LARGE else 5] = self._n
         temperatures = self._temperatures(heats)
         for part in _parts(len(heats), self._n**2 // 2):
             anneal(self.row, temperatures[part], reaches[part], self._noise, self._seed())

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from rowlayout.heuristics.loop import Walk, run_walks
-from rowlayout.heuristics.single_row.cooling import Annealer, Landscape
+from rowlayout.heuristics.single_row.cooling import LARGE, Annealer, Landscape
 from rowlayout.heuristics.single_row.insertion import place
 from rowlayout.heuristics.single_row.pacing import Work, in_steps
 from rowlayout.heuristics.single_row.pool import Member, Pool, blend
@@ -33,15 +33,26 @@ def search(run: Run[SingleRow], patience: int | None = None) -> None:
     """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
     if patience is not None:
         require_whole("patience", patience, least=1)
-    problem = run.problem
     if not run.done:
-        landscape = Landscape.of(problem.lengths, problem.flows)
-        # Each thread makes its own smaller copies of a sparse instance.
-        room = MEMORY_LIMIT // problem.flows.nbytes if landscape.sparse else run.threads
-        run_walks(run, partial(_walk, run, landscape), patience, min(run.threads, room))
+        _breed(run, patience)
     if run.layout is None:
         # There was no time for a whole trial.
-        run.offer(problem.arrange(np.arange(problem.n)))
+        run.offer(run.problem.arrange(np.arange(run.problem.n)))
+
+
+def _breed(run: Run[SingleRow], patience: int | None) -> None:
+    problem, threads = run.problem, run.threads
+    landscape = Landscape.of(problem.lengths, problem.flows)
+    walk = partial(_walk, run, landscape)
+    if landscape.sparse:
+        # Each thread makes its own smaller copies of the instance.
+        threads = min(threads, MEMORY_LIMIT // problem.flows.nbytes)
+    if threads > 1 and problem.n < LARGE:
+        # Short trials make threads queue for the interpreter, which costs a small instance more
+        # time than it usually needs in all. So one thread has the first few milliseconds.
+        run_walks(run, lambda rng: itertools.islice(walk(rng), 1 + problem.n // 4), patience, 1)
+    if not run.done:
+        run_walks(run, walk, patience, threads)
 
 
 def _walk(run: Run[SingleRow], landscape: Landscape, rng: np.random.Generator) -> Walk:
@@ -62,7 +73,7 @@ class _Breeder:
     def walk(self) -> Walk:
         # The first step holds a whole trial, so that even one iteration gives a fair layout. On a
         # large instance it is a brief one.
-        for _ in self._trial(effort=min(1.0, max(0.25, 150 / self._n)), fresh=True):
+        for _ in self._trial(effort=min(1.0, max(0.25, LARGE / self._n)), fresh=True):
             if self._run.done:
                 return
         yield self._news()
