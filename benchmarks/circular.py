@@ -46,7 +46,14 @@ def proofs(problems: dict[str, rl.Circular], args: argparse.Namespace) -> None:
 def gaps(problems: dict[str, rl.Circular], args: argparse.Namespace) -> None:
     print_header("instance", "n", "cost", "bound", "gap", "bound from", "seconds", "peak MB")
     for name, problem in problems.items():
-        result = rl.solve(problem, args.method, args.time_limit, threads=args.threads, gap=args.gap)
+        result = rl.solve(
+            problem,
+            args.method,
+            args.time_limit,
+            threads=args.threads,
+            gap=args.gap,
+            iterations=args.iterations,
+        )
         print_row(
             name,
             problem.n,
@@ -71,6 +78,7 @@ def main() -> None:
     parser.add_argument("--threads", type=int)
     parser.add_argument("--seeds", type=int, default=3, help="of search, in proofs")
     parser.add_argument("--method", default="auto", help="in gaps")
+    parser.add_argument("--iterations", type=int, help="in gaps")
     parser.add_argument("--gap", type=float, default=0, help="stop below this gap, in gaps")
     args = parser.parse_args()
 
