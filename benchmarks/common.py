@@ -13,17 +13,37 @@ from typing import Any
 
 import rowlayout as rl
 
-DATA = Path(os.environ.get("ROWLAYOUT_DATA", Path(__file__).parents[2] / "shared" / "data"))
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("ROWLAYOUT_DATA", ROOT.parent / "shared" / "data"))
 BASELINES = Path(os.environ.get("ROWLAYOUT_BASELINES", DATA.parent / "baselines"))
 
 
 @cache
 def references() -> dict[str, dict[str, str]]:
-    """The rows of reference.csv, by the instance's file name without its suffix."""
-    if not (table := DATA / "reference.csv").exists():
-        sys.exit(f"{table} is missing: set ROWLAYOUT_DATA to the folder of public instances")
+    """Each instance's file, clearance and reference cost, by its file name without the suffix.
+
+    They come from reference.csv in the data folder, or else from the published values.
+    """
+    if not DATA.is_dir():
+        sys.exit(f"{DATA} is missing: set ROWLAYOUT_DATA to the folder of public instances")
+    if (table := DATA / "reference.csv").exists():
+        return {Path(row["file"]).stem: row for row in _rows(table)}
+    published = {row["name"]: row["cost"] for row in _rows(ROOT / "instances" / "published.csv")}
+    return {
+        file.stem: {
+            "file": f"{folder}/{file.name}",
+            "clearance": "10" if file.name.startswith("Cl") else "",
+            "cost": published.get(file.stem, "nan"),
+            "lower_bound": "",
+        }
+        for folder in ("single-row", "equidistant", "large", "multi-row")
+        for file in sorted((DATA / folder).glob("*"))
+    }
+
+
+def _rows(table: Path) -> list[dict[str, str]]:
     with table.open(encoding="utf-8") as file:
-        return {Path(row["file"]).stem: row for row in csv.DictReader(file)}
+        return list(csv.DictReader(file))
 
 
 def names_in(folder: str) -> list[str]:
