@@ -55,7 +55,7 @@ def _project(matrix: Floats) -> Floats:
 
 def _least_trace(a: Floats, b: Floats) -> float:
     """The least trace of a Q b Q^T over all orthogonal Q."""
-    x, y = np.linalg.eigvalsh(a), np.linalg.eigvalsh(b)
+    x, y = (np.linalg.eigvalsh(matrix).astype(float) for matrix in (a, b))
     error = abs(x).max(initial=0) * abs(y).sum() + abs(y).max(initial=0) * abs(x).sum()
     return _least_product(x, y) - len(a) * _EPSILON * float(error)
 
