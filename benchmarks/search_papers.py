@@ -5,6 +5,8 @@ usage: python benchmarks/search_papers.py els | mslsa | window
 
 import statistics
 import sys
+import time
+from collections import defaultdict
 
 import numpy as np
 from common import load, print_header, print_row, reference_cost
@@ -32,19 +34,19 @@ def els() -> None:
 
 def mslsa() -> None:
     """Up to 50 runs on each instance, until one reaches the paper's best value."""
-    by_size: dict[int, list[list[rl.Result]]] = {}
-    missed = []
+    runs, seconds, missed = defaultdict(list), defaultdict(list), []
     for name in medium_names():
-        problem, best, results = load(name), reference_cost(name), []
-        while len(results) < 50 and all(result.cost > best for result in results):
-            results.append(rl.solve(problem, "mslsa", seed=len(results)))
-        by_size.setdefault(problem.n, []).append(results)
-        missed += [name] if results[-1].cost > best else []
+        problem, best, costs = load(name), reference_cost(name), []
+        while len(costs) < 50 and all(cost > best for cost in costs):
+            # It has one thread, so processor time is what an idle machine would take.
+            started = time.process_time()
+            costs.append(rl.solve(problem, "mslsa", seed=len(costs)).cost)
+            seconds[problem.n].append(time.process_time() - started)
+        runs[problem.n].append(str(len(costs)))
+        missed += [name] if costs[-1] > best else []
     print_header("n", "runs until the paper's best, by instance", "mean s", "slowest s")
-    for n, instances in sorted(by_size.items()):
-        times = [result.seconds for results in instances for result in results]
-        runs = ", ".join(str(len(results)) for results in instances)
-        print_row(n, runs, f"{statistics.mean(times):.2f}", f"{max(times):.2f}")
+    for n, times in sorted(seconds.items()):
+        print_row(n, ", ".join(runs[n]), f"{statistics.mean(times):.2f}", f"{max(times):.2f}")
     print("\nMissed:", ", ".join(missed) or "none")
 
 
