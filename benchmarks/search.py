@@ -40,6 +40,8 @@ def medium_names() -> list[str]:
 
 
 def baseline():
+    if not BASELINES.is_dir():
+        sys.exit(f"{BASELINES} is missing: set ROWLAYOUT_BASELINES to the folder of baselines")
     sys.dont_write_bytecode = True
     sys.path.append(str(BASELINES))
     return importlib.import_module("insertion_search")
@@ -76,10 +78,10 @@ def small() -> None:
         problem, cost = load(name), reference_cost(name)
         for seed in SEEDS:
             ours = [rl.solve(problem, "search", 2, seed, t, progress=stop_at(cost)) for t in (2, 1)]
-            theirs = baseline_seconds_to(cost, problem, seed)
+            theirs = baseline_seconds_to(cost, problem, seed) if BASELINES.is_dir() else ()
             times.append([*(seconds_to(cost, result) for result in ours), *theirs])
     print_header("", "runs that reach it", "median ms", "90% of runs, ms", "slowest ms")
-    for label, column in zip(labels, 1000 * np.array(times).T, strict=True):
+    for label, column in zip(labels, 1000 * np.array(times).T, strict=False):
         spread = np.quantile(column, [0.5, 0.9, 1], method="higher")
         print_row(label, f"{np.isfinite(column).sum()} of {len(column)}", *spread.round(1))
 
