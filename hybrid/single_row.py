@@ -13,7 +13,7 @@ from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
 
 DP_LIMIT = 28
-SDP_LIMIT = 200
+SDP_LIMIT = 220
 # Up to this size the recursion is over before the semidefinite bound has started.
 _DP_FIRST = 23
 # Up to this size a short search all but always finds the optimum.
@@ -47,7 +47,8 @@ def _auto_connected(run: Run[SingleRow]) -> None:
             _step(SDP, run.stage("sdp", min(2**n / 4e7, run.remaining / 2)), warm_start=False)
         _step(DP, run, warm_start=False)
         return
-    if n <= SDP_LIMIT:
+    # In less time than this, the semidefinite bound would hardly pass the quick ones.
+    if n <= SDP_LIMIT and run.remaining > (n / 100) ** 4:
         if n > _EASY:
             _step(SEARCH, run.share("search", 1 / 10))
         _step(SDP, run, warm_start=False)

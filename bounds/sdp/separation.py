@@ -6,7 +6,7 @@ vectorised maximum gives both the best value and its place.
 """
 
 import numpy as np
-from numba import int32, int64, uint64
+from numpy import int32, int64, uint64
 from numpy.typing import NDArray
 
 from rowlayout.bounds.sdp.state import LARGEST_CLIQUE, Blocks, Cliques, Pool, Reals
@@ -35,12 +35,13 @@ def _find_triangles(block: Fixed, tags: Fixed, found: Cliques, count: int, thres
                 alike = int32(abs(int32(block[a, c] + block[b, c])) - entry)
                 unlike = int32(abs(int32(block[a, c] - block[b, c])) + entry)
                 best = max(best, int32(max(alike, unlike) + tags[c]))
-            tags[a], tags[b], c = a, b, best & _INDEX
+            tags[a], tags[b] = a, b
             if best > _UNIT + threshold:
-                x, y = block[a, c], block[b, c]
+                third = best & _INDEX
+                x, y = block[a, third], block[b, third]
                 flip = abs(x + y) - entry < abs(x - y) + entry
                 found[count, 0], found[count, 1], found[count, 2] = 3, 2 * a, 2 * b + flip
-                found[count, 3] = 2 * c + ((x - y if flip else x + y) > 0)
+                found[count, 3] = 2 * third + ((x - y if flip else x + y) > 0)
                 count += 1
     return count
 
@@ -164,12 +165,12 @@ def renew_cuts(
     last: int,
 ) -> None:
     """In a range of blocks, drop the cuts without a multiplier and add violated ones."""
-    n, threshold = len(blocks.scale), int64(tolerance * _UNIT)
+    n, threshold = len(blocks.scale), int(tolerance * _UNIT)
     width = -(-n // _LANES) * _LANES
     block = np.zeros((n, width), np.int32)
     tags, pull = np.empty(width, np.int32), np.empty(width, np.int32)
     found, kept = np.empty_like(pool.cliques[0]), np.empty_like(pool.multipliers[0])
-    table = np.empty(1 << (1 + int64(np.ceil(np.log2(len(found))))), np.uint64)
+    table = np.empty(1 << (1 + int(np.ceil(np.log2(len(found))))), np.uint64)
     for k in range(first, last):
         cliques, multipliers, active = pool.cliques[k], pool.multipliers[k], 0
         for t in range(pool.counts[k]):

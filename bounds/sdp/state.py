@@ -114,4 +114,4 @@ def new_pool(n: int, dtype: type) -> Pool:
 
 def pool_capacity(n: int) -> int:
     """The most cuts that one block may hold."""
-    return min(n * (n + 20), 16_000)
+    return min(n * (n + 50), 16_000)

@@ -7,14 +7,14 @@ and 2 of ``corners`` say that i, j and k may not be the middle one.
 """
 
 import numpy as np
-from numba import float32, uint64
+from numba import uint64
 
 from rowlayout.bounds.sdp.state import Reals
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.compiled import kernel
 
 # Single-precision constants take on the precision of whatever they meet.
-_ZERO, _ONE, _TWO, _FAR = float32(0), float32(1), float32(2), float32(1e15)
+_ZERO, _ONE, _TWO, _FAR = np.array([0, 1, 2, 1e15], np.float32)
 
 
 @kernel(fastmath=True)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -53,7 +54,7 @@ def branch_and_bound(
     if checkpoint is not None:
         check_writable(checkpoint)
         if os.path.exists(checkpoint):
-            if saved := until_done(run, lambda: load_checkpoint(checkpoint, problem)):
+            if saved := until_done(run, partial(load_checkpoint, checkpoint, problem)):
                 order, leaves = saved
                 run.offer(problem.arrange(order))
                 run.note(f"Resuming from {checkpoint}.")
