@@ -21,25 +21,23 @@ class LinearRelaxation:
 
     Attributes
     ----------
-    x, bound, reduced_costs
-        From the last `solve`. Moving x[j] from its cheaper limit to the other raises ``bound`` by
-        ``abs(reduced_costs[j])``.
+    x, bound
+        From the last `solve`.
     """
 
     def __init__(self, run: Run[Any], cost: Floats, offset: float) -> None:
         self._run, self._cost, self._offset = run, cost, offset
         self._scale = float(abs(cost).max(initial=0)) / 1024 or 1.0
-        self.lower, self.upper = np.zeros(len(cost)), np.ones(len(cost))
         self.rows = sparse.csr_array((0, len(cost)))
         self.row_lower, self.row_upper = np.zeros(0), np.zeros(0)
         self.duals, self._idle = np.zeros(0), np.zeros(0, dtype=np.int64)
-        self.x, self.bound, self.reduced_costs = (cost < 0).astype(float), -np.inf, cost
+        self.x, self.bound = (cost < 0).astype(float), -np.inf
 
         self.highs = highspy.Highs()
         self.highs.setOptionValue("output_flag", False)
         # A presolved program that is stopped early has no duals to give back.
         self.highs.setOptionValue("presolve", "off")
-        self.highs.addVars(len(cost), self.lower, self.upper)
+        self.highs.addVars(len(cost), np.zeros(len(cost)), np.ones(len(cost)))
         self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost / self._scale)
         self.highs.cbSimplexInterrupt += lambda event: event.interrupt(run.done)
         self.highs.cbIpmInterrupt += lambda event: event.interrupt(run.done)
@@ -66,11 +64,6 @@ class LinearRelaxation:
         self.rows, self.duals, self._idle = self.rows[keep], self.duals[keep], self._idle[keep]
         self.row_lower, self.row_upper = self.row_lower[keep], self.row_upper[keep]
 
-    def fix(self, columns: Ints, values: Floats) -> None:
-        """From now on, bound only the solutions that have these values."""
-        self.lower[columns] = self.upper[columns] = values
-        self.highs.changeColsBounds(len(columns), columns, values, values)
-
     def solve(self) -> bool:
         """Update ``bound``, and say whether ``x`` is optimal. The caller reports the bound."""
         # HiGHS counts its time limit across all solves of one object.
@@ -92,8 +85,7 @@ class LinearRelaxation:
         limits = np.where(self.duals > 0, self.row_lower, self.row_upper)
         usable = np.isfinite(limits)
         duals, limits = np.where(usable, self.duals, 0), np.where(usable, limits, 0)
-        self.reduced_costs = reduced = self._cost - duals @ self.rows
-        box = np.minimum(reduced * self.lower, reduced * self.upper)
+        box = np.minimum(self._cost - duals @ self.rows, 0)
         size = abs(duals) @ abs(limits) + (abs(duals) @ abs(self.rows)).sum()
         size += abs(self._cost).sum() + abs(self._offset)
         self.bound = self._offset + (duals * limits).sum() + box.sum() - 2**-47 * size

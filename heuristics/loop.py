@@ -12,11 +12,25 @@ from typing import Any
 
 import numpy as np
 
+from rowlayout.problems.budget import require_whole
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 from rowlayout.problems.threads import Team
 
 Walk = Iterator[Layout | None]
+Work = Iterator[int]
+"""A long computation, which yields the amount of work that it has just done."""
+
+
+def even_steps(work: Work, size: int, news: Callable[[], Layout | None]) -> Walk:
+    """Steps of equal work, so that no thread waits long for another. Each yields ``news()``."""
+    spent = 0
+    for amount in work:
+        spent += amount
+        if spent >= size:
+            spent = min(spent - size, size)
+            yield news()
+    yield news()
 
 
 def run_walks(
@@ -30,6 +44,8 @@ def run_walks(
     One iteration is one step of every walk, and the first is taken even if time is up.
     ``patience`` ends the search after that many iterations in a row without a better layout.
     """
+    if patience is not None:
+        require_whole("patience", patience, least=1)
     walks = [walk(rng) for rng in run.rngs(threads or run.threads)]
     idle = 0
     with Team(len(walks)) as team:

@@ -21,6 +21,13 @@ def warm_up(run: Run[Circular]) -> None:
 
 def auto(run: Run[Circular]) -> None:
     """Search and bound quickly, which often is a proof. Otherwise search longer, and branch."""
+    auto_bound(run)
+    if run.problem.n > _BRANCH_LIMIT and not run.done:
+        SEARCH(run)
+
+
+def auto_bound(run: Run[Circular]) -> None:
+    """The strongest bound that fits."""
     n = run.problem.n
     run.stage("trivial").prove(run.problem.least_cost)
     warm_up(run)
@@ -30,8 +37,6 @@ def auto(run: Run[Circular]) -> None:
         SPECTRAL(run)
     if n <= BOUND_LIMIT and not run.done:
         _relax_and_branch(run)
-    if n > _BRANCH_LIMIT and not run.done:
-        SEARCH(run)
 
 
 def _relax_and_branch(run: Run[Circular]) -> None:
@@ -84,7 +89,7 @@ SOLVE = (
 )
 
 BOUND = (
-    Method("auto", "the best bound that fits", "hybrid.circular:auto"),
+    Method("auto", "the best bound that fits", "hybrid.circular:auto_bound"),
     Method(
         "lp",
         "the 3-cycle relaxation",

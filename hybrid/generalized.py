@@ -47,6 +47,13 @@ def _before_dp(run: Run[Generalized]) -> None:
 
 def auto(run: Run[Generalized]) -> None:
     """Search, make sure of a layout, and then use the strongest proof or bound that fits."""
+    auto_bound(run)
+    if not run.done and not run.iterations:
+        _SEARCH(run)
+
+
+def auto_bound(run: Run[Generalized]) -> None:
+    """The strongest bound that fits."""
     problem = run.problem
     run.stage("trivial").prove(problem.least_cost)
     if not problem.rules and problem.construction_costs is None:
@@ -68,8 +75,6 @@ def auto(run: Run[Generalized]) -> None:
         single_row_bound(run.share("single-row", 1 / 2))
     if problem.n <= _MIP_IN_AUTO and not MIP.refusal(problem) and not run.done:
         mip(run.stage("mip"))
-    if not run.done and not run.iterations:
-        _SEARCH(run)
 
 
 def dp(run: Run[Generalized]) -> None:
@@ -200,7 +205,7 @@ SOLVE = (
 )
 
 BOUND = (
-    _Checked("auto", "the best bound that fits", "hybrid.generalized:auto"),
+    _Checked("auto", "the best bound that fits", "hybrid.generalized:auto_bound"),
     _Checked(
         "quick",
         "the quick single-row bounds, plus one on construction",

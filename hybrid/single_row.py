@@ -22,7 +22,7 @@ _EASY = 110
 
 def warm_up(run: Run[SingleRow]) -> None:
     """A short search, for a method that wants a good layout to start from."""
-    SEARCH(run.share("search", 1 / 4), patience=max(2, run.problem.n**2 // 100))
+    SEARCH(run.share("search", 1 / 4), patience=max(2, min(run.problem.n**2 // 100, 300)))
 
 
 def auto(run: Run[SingleRow], *, checkpoint: PathLike | None = None) -> None:
@@ -36,6 +36,23 @@ def auto(run: Run[SingleRow], *, checkpoint: PathLike | None = None) -> None:
         SDP(run, checkpoint=checkpoint)
 
 
+def auto_bound(run: Run[SingleRow], *, checkpoint: PathLike | None = None) -> None:
+    """As `auto`, but without a search where no bound has a use for a layout."""
+    if run.certify or checkpoint is not None:
+        auto(run, checkpoint=checkpoint)
+    else:
+        solve_by_parts(run, _bound_connected)
+
+
+def _bound_connected(run: Run[SingleRow]) -> None:
+    (_auto_connected if _suits_sdp(run) or run.problem.n <= DP_LIMIT else quick_bounds)(run)
+
+
+def _suits_sdp(run: Run[SingleRow]) -> bool:
+    # In less time than this, the semidefinite bound would hardly pass the quick ones.
+    return run.problem.n <= SDP_LIMIT and run.remaining > (run.problem.n / 100) ** 4
+
+
 def _auto_connected(run: Run[SingleRow]) -> None:
     n = run.problem.n
     warm_up(run)
@@ -47,8 +64,7 @@ def _auto_connected(run: Run[SingleRow]) -> None:
             _step(SDP, run.stage("sdp", min(2**n / 4e7, run.remaining / 2)), warm_start=False)
         _step(DP, run, warm_start=False)
         return
-    # In less time than this, the semidefinite bound would hardly pass the quick ones.
-    if n <= SDP_LIMIT and run.remaining > (n / 100) ** 4:
+    if _suits_sdp(run):
         if n > _EASY:
             _step(SEARCH, run.share("search", 1 / 10))
         _step(SDP, run, warm_start=False)
@@ -123,7 +139,7 @@ SOLVE = (
 )
 
 BOUND = (
-    Method("auto", "the best bound that fits", "hybrid.single_row:auto", certifies=True),
+    Method("auto", "the best bound that fits", "hybrid.single_row:auto_bound", certifies=True),
     Method(
         "eigenvalue",
         "the trace bound, for equal lengths",

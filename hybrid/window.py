@@ -11,8 +11,8 @@ import numpy as np
 
 from rowlayout.exact.single_row import dp
 from rowlayout.exact.subsets import best_order, row_steps
-from rowlayout.heuristics.loop import Walk, run_walks
-from rowlayout.heuristics.single_row.pacing import Work, in_steps
+from rowlayout.heuristics.loop import Walk, Work, run_walks
+from rowlayout.heuristics.single_row.pacing import in_steps
 from rowlayout.heuristics.single_row.search import search
 from rowlayout.problems.arrays import MAX_VALUE, Floats, Ints
 from rowlayout.problems.budget import require_whole

@@ -1,10 +1,10 @@
-"""Turns a search that counts its work into a walk with steps of even length."""
+"""How much work a multi-row search does at a time."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from rowlayout.heuristics.loop import Walk
+from rowlayout.heuristics.loop import Walk, Work, even_steps
 from rowlayout.heuristics.multi_row.moves import WORK_PER_CALL
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
@@ -16,18 +16,19 @@ _PYTHON_WORK = 10**5
 
 
 def paced(steps: Steps, problem: MultiRow) -> Walk:
-    """Threads wait for each other after every step, so all steps get the same work.
-
-    The first step always has a layout.
-    """
-    quota = min(4 * WORK_PER_CALL, 25_000 * max(problem.n, 10) ** 2)
+    """A walk whose first step always has a layout."""
     found = [problem.arrange(*problem.deal(np.arange(problem.n)))]
-    work = 0
-    for step in steps:
-        if isinstance(step, Layout):
-            found.append(step)
-            continue
-        work += step + _PYTHON_WORK
-        if work >= quota:
-            yield found[0] if len(found) == 1 else min(found, key=problem.cost, default=None)
-            work, found = min(work - quota, quota // 2), []
+
+    def work() -> Work:
+        for step in steps:
+            if isinstance(step, Layout):
+                found.append(step)
+            else:
+                yield step + _PYTHON_WORK
+
+    def news() -> Layout | None:
+        best = found[0] if len(found) == 1 else min(found, key=problem.cost, default=None)
+        found.clear()
+        return best
+
+    return even_steps(work(), min(4 * WORK_PER_CALL, 25_000 * max(problem.n, 10) ** 2), news)

@@ -16,7 +16,6 @@ from rowlayout.heuristics.multi_row.pacing import Steps, paced
 from rowlayout.heuristics.multi_row.sketches import Sketcher
 from rowlayout.heuristics.single_row.search import search as search_single_row
 from rowlayout.problems.arrays import Floats
-from rowlayout.problems.budget import require_whole
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 from rowlayout.problems.run import Run
@@ -33,8 +32,6 @@ _WORK_BEFORE_RESTART = 10**6  # for each pair of facilities
 
 def search(run: Run[MultiRow], patience: int | None = None) -> None:
     """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
-    if patience is not None:
-        require_whole("patience", patience, least=1)
     problem, start = run.problem, run.layout
     line = _best_line(run.share("search", 0.6), patience) if problem.n > _SMALL else None
     if line is not None and run.done:

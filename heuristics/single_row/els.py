@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.heuristics.loop import Walk, Work, run_walks
 from rowlayout.heuristics.single_row.descents import Descents
 from rowlayout.heuristics.single_row.exchange import rotate_first_triple, scan_pairs, swap
 from rowlayout.heuristics.single_row.insertion import Row
-from rowlayout.heuristics.single_row.pacing import Work, in_steps
+from rowlayout.heuristics.single_row.pacing import in_steps
 from rowlayout.problems.arrays import Ints
 from rowlayout.problems.base import LayoutLike
 from rowlayout.problems.budget import require_whole

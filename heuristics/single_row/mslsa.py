@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.heuristics.loop import Walk, Work, run_walks
 from rowlayout.heuristics.single_row.descents import Descents
 from rowlayout.heuristics.single_row.insertion import Row, move
-from rowlayout.heuristics.single_row.pacing import WORK_PER_CALL, Work, in_steps
+from rowlayout.heuristics.single_row.pacing import WORK_PER_CALL, in_steps
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.budget import require_whole
 from rowlayout.problems.compiled import kernel

@@ -10,13 +10,13 @@ from functools import partial
 
 import numpy as np
 
-from rowlayout.heuristics.loop import Walk, run_walks
+from rowlayout.heuristics.loop import Walk, Work, run_walks
 from rowlayout.heuristics.single_row.cooling import LARGE, Annealer, Landscape
 from rowlayout.heuristics.single_row.insertion import place
-from rowlayout.heuristics.single_row.pacing import Work, in_steps
+from rowlayout.heuristics.single_row.pacing import in_steps
 from rowlayout.heuristics.single_row.pool import Member, Pool, blend
 from rowlayout.problems.arrays import Ints
-from rowlayout.problems.budget import MEMORY_LIMIT, require_whole
+from rowlayout.problems.budget import MEMORY_LIMIT
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.run import Run
 from rowlayout.problems.single_row import SingleRow
@@ -31,8 +31,6 @@ _PYTHON_WORK_PER_TRIAL = 100_000
 
 def search(run: Run[SingleRow], patience: int | None = None) -> None:
     """Search until the run is done, or ``patience`` iterations in a row bring nothing better."""
-    if patience is not None:
-        require_whole("patience", patience, least=1)
     if not run.done:
         _breed(run, patience)
     if run.layout is None:
