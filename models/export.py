@@ -12,6 +12,12 @@ from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike, atomic_path
 
 _FORMATS = {"mps": ProblemFormat.mps, "lp": ProblemFormat.cpxlp}
+# What a reader of LP files takes for a keyword or for the start of a number.
+_RESERVED = re.compile(
+    r"(\d|inf|nan|e\d).*|e?|(min|max)(imi[sz]e|imum)?|st|subject|such|bounds?|free|end"
+    r"|bin(ary|aries)?|gen(erals?)?|int(egers?)?|semis?|sos",
+    re.IGNORECASE,
+)
 
 
 def write_model(model: Any, path: PathLike) -> None:
@@ -29,6 +35,8 @@ def write_model(model: Any, path: PathLike) -> None:
         index = component.index() if hasattr(component, "index") else None
         parts = () if index is None else index if isinstance(index, tuple) else (index,)
         text = "_".join(map(_plain, (component.parent_component().local_name, *parts)))
+        if _RESERVED.fullmatch(text):
+            text = f"_{text}"
         seen[text] += 1
         # No plain text holds a full stop, so a numbered name is never another's.
         return text if seen[text] == 1 else f"{text}.{seen[text]}"

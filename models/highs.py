@@ -80,7 +80,7 @@ def solve_program(
                 on_solution(np.where(program.integer, np.rint(value), value * unit))
             elif kind == "bound":
                 on_bound((value - _DOUBT * abs(value) - hidden) * money)
-            elif value in ("optimal", "infeasible", "stopped"):
+            elif value in ("optimal", "infeasible"):
                 return value
             else:
                 run.note(f"HiGHS gave up: {value}")

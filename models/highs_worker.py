@@ -21,7 +21,6 @@ _ENDINGS = {
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     # Costs are bounded below, so of these two it can only be infeasible.
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "infeasible",
-    highspy.HighsModelStatus.kTimeLimit: "stopped",
 }
 
 
@@ -55,10 +54,8 @@ def solve(job: dict[str, Any], send: Send) -> None:
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         send("solution", np.array(highs.getSolution().col_value))
     ending = _ENDINGS.get(status, highs.modelStatusToString(status))
-    if job["integer"].any() and ending in ("optimal", "stopped"):
-        send_bound(info.mip_dual_bound)
-    elif ending == "optimal":
-        send_bound(info.objective_function_value)
+    if ending == "optimal":
+        send_bound(info.mip_dual_bound if job["integer"].any() else info.objective_function_value)
     send("end", ending)
 
 

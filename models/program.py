@@ -62,11 +62,15 @@ def _power_of_two(values: Any) -> Floats:
     return np.exp2(np.rint(np.log2(np.where(values > 0, values, 1.0))))
 
 
-def compile_model(model: Any) -> tuple[Program, list[Any]]:
-    """The program of a linear Pyomo model, and the variable behind each column."""
-    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+def compile_model(model: Any, tolerance: float = 0.0) -> tuple[Program, list[Any]]:
+    """The program of a linear Pyomo model, and the variable behind each column.
 
-    form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+    A constraint without a free variable counts as met if it is within ``tolerance``.
+    """
+    form = _standard_form(model, tolerance)
+    for variable in form.columns:
+        if not (variable.is_continuous() or variable.is_integer()):
+            raise ValueError(f"{variable.name} is neither continuous nor a range of integers")
     side, limit = np.array([row.bound_type for row in form.rows]), np.array(form.rhs, dtype=float)
     program = Program(
         cost=form.c.toarray()[0].astype(float),
@@ -79,3 +83,38 @@ def compile_model(model: Any) -> tuple[Program, list[Any]]:
         row_upper=np.where(side >= 0, limit, np.inf),
     )
     return program, form.columns
+
+
+def _standard_form(model: Any, tolerance: float) -> Any:
+    from pyomo.common.errors import InfeasibleConstraintException
+    from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+    def write() -> Any:
+        mixed = StandardFormFormat.MIXED_STANDARD_FORM
+        return LinearStandardFormCompiler().write(model, format=mixed)
+
+    try:
+        return write()
+    except InfeasibleConstraintException:
+        # Pyomo compares constants exactly, so 0.1 + 0.2 == 0.3 would pass for a contradiction.
+        met = _met_by_constants(model, tolerance)
+    try:
+        for constraint in met:
+            constraint.deactivate()
+        return write()
+    finally:
+        for constraint in met:
+            constraint.activate()
+
+
+def _met_by_constants(model: Any, tolerance: float) -> list[Any]:
+    from pyomo.core import Constraint
+    from pyomo.repn import generate_standard_repn
+
+    return [
+        constraint
+        for constraint in model.component_data_objects(Constraint, active=True)
+        if (body := generate_standard_repn(constraint.body)).is_constant()
+        and (constraint.lb is None or body.constant >= constraint.lb - tolerance)
+        and (constraint.ub is None or body.constant <= constraint.ub + tolerance)
+    ]

@@ -73,7 +73,7 @@ def run_model(run: Run[Any], build: Callable[[], Any], extended: bool = False) -
         model = build()
         if layout is not None:
             load_layout(model, layout)
-        return model, *compile_model(model)
+        return model, *compile_model(model, min(1e-12 * run.problem.total_length, 1e-6))
 
     try:
         prepared = until_done(run, prepare)

@@ -178,3 +178,37 @@ def test_costs_too_small_for_highs_to_see_do_not_lift_its_bound():
     flows = [[0, 1e12, 6, 1], [0, 0, 5, 2], [0, 0, 0, 5], [0, 0, 0, 0]]
     result = rl.solve(rl.MultiRow([1, 1, 1, 2], flows), "mip", warm_start=False)
     assert result.lower_bound <= 18 <= result.cost
+
+
+def test_rounding_in_fixed_variables_is_no_contradiction():
+    problem = rl.SingleRow([0.1, 0.2, 0.1], 1 - np.eye(3))
+    model = models.betweenness_model(problem)
+    models.load_layout(model, problem.names)
+    model.middle.fix()
+    model.apart = pyo.Constraint(expr=model.distance["1", "3"] == 0.3)
+    assert_proved(models.solve_model(model), 0.6)
+    assert model.apart.active
+    model.further = pyo.Constraint(expr=model.distance["1", "3"] >= 0.3001)
+    assert models.solve_model(model).status == "infeasible"
+
+
+def test_a_variable_with_holes_in_its_domain_is_not_relaxed():
+    model = models.love_wong_model(rl.SingleRow(*random_data(3)))
+    model.bay = pyo.Var(within=pyo.RangeSet(0, 100, 50))
+    model.in_a_bay = pyo.Constraint(expr=model.centre["1"] == model.bay)
+    with pytest.raises(rl.InputError, match="bay is neither continuous nor"):
+        models.solve_model(model)
+
+
+@pytest.mark.parametrize("name", ["end", "st", "Bounds", "2nd", "旋盤"])
+def test_a_users_variable_is_not_read_as_a_keyword(name, tmp_path):
+    data = random_data(3)
+    model = models.love_wong_model(rl.SingleRow(*data))
+    model.add_component(name, mine := pyo.Var(within=pyo.Integers, bounds=(6.5, 9)))
+    model.cost.set_value(model.cost.expr + mine)
+    models.write_model(model, path := tmp_path / "model.lp")
+    highs = highspy.Highs()
+    highs.silent()
+    assert highs.readModel(str(path)) == highspy.HighsStatus.kOk
+    highs.run()
+    assert highs.getInfo().objective_function_value == pytest.approx(row_optimum(*data) + 7)
