@@ -14,6 +14,7 @@ from typing import Any
 
 from rowlayout.cli.campaign import Job, Record, failure, perform
 from rowlayout.hybrid.cluster import connect
+from rowlayout.problems.errors import InputError
 
 Records = Generator[tuple[Job, Record], None, None]
 
@@ -48,6 +49,10 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Records:
 
         futures = {client.submit(perform, job, pure=False): job for job in jobs}
         for future in as_completed(list(futures), loop=client.loop):
+            if future.cancelled():
+                raise InputError(
+                    f"the Dask scheduler at {address} was lost; the same command goes on from here"
+                )
             try:
                 record = future.result()
             except Exception as error:

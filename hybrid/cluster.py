@@ -4,7 +4,8 @@ import secrets
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from concurrent.futures import CancelledError
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -60,7 +61,9 @@ def spread_seeds(run: Run[Any], address: str, seeds: int | None, options: dict[s
             )
         run.note(f"Running {seeds} seeds on {slots} worker threads.")
         channel = f"rowlayout-{secrets.token_hex(8)}"
-        stop, findings = Event(channel, client), Queue(channel, client)
+        # The scheduler remembers an event for as long as it is set, so clearing it means stop.
+        wanted, findings = Event(channel, client), Queue(channel, client)
+        wanted.set()
         budget = replace(run.budget, time_limit=run.remaining)
         task = run.problem, run.name, run.layout, options, channel
         futures = [
@@ -68,34 +71,44 @@ def spread_seeds(run: Run[Any], address: str, seeds: int | None, options: dict[s
             for k in range(seeds)
         ]
         try:
-            _follow(run, futures, findings, stop)
+            _follow(run, client, futures, findings, wanted)
+            failures = [future.exception() for future in futures if future.status == "error"]
+            for future in futures:
+                if future.status == "finished":
+                    _take(run, future.result())
+        except (OSError, CancelledError):
+            if run.layout is None:
+                raise InputError(f"the Dask scheduler at {address} was lost") from None
+            run.note("The Dask scheduler was lost. This is the best that had been reported.")
+            return
         finally:
-            stop.set()
-            findings.close()
+            if client.status == "running":
+                with suppress(OSError):
+                    wanted.clear()
+                    findings.close()
 
-        failures = [future.exception() for future in futures if future.status == "error"]
-        for future in futures:
-            if future.status == "finished":
-                _take(run, future.result())
         if failures and isinstance(failures[0], InputError):
             raise failures[0]
         for failure in failures:
             run.note(f"A seed failed: {failure}")
 
 
-def _follow(run: Run[Any], futures: list[Any], findings: Any, stop: Any) -> None:
+def _follow(run: Run[Any], client: Any, futures: list[Any], findings: Any, wanted: Any) -> None:
     """Take findings as they come, so that a lost worker or an early end loses nothing."""
     give_up = None
     while not all(future.done() for future in futures):
         for finding in findings.get(batch=True):
             _take(run, finding)
         # Workers that are still compiling have nothing yet, and that is outside the time limit.
-        if run.done and (run.layout or run.stopped) and give_up is None:
-            stop.set()
+        if give_up is None and run.done and (run.layout or run.stopped or not client.nthreads()):
+            wanted.clear()
             give_up = time.monotonic() + _GRACE_SECONDS
         if give_up is not None and time.monotonic() > give_up:
             return
         time.sleep(0.05)
+    # A client that loses its scheduler cancels all its futures.
+    if any(future.cancelled() for future in futures):
+        raise CancelledError
 
 
 def _take(run: Run[Any], finding: Finding) -> None:
@@ -133,9 +146,9 @@ def _search(
         run.offer(run.take_start(start))
 
     def report() -> None:
-        stop, findings, sent = Event(channel, client), Queue(channel, client), None
-        with suppress(OSError):
-            while not stop.is_set():
+        wanted, sent = Event(channel, client), None
+        with suppress(OSError), closing(Queue(channel, client)) as findings:
+            while wanted.is_set():
                 if finished.wait(_REPORT_SECONDS):
                     return
                 # With iterations the outcome must not depend on who reports first.

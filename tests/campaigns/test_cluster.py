@@ -83,6 +83,35 @@ def test_the_seeds_of_one_search(cluster):
     with pytest.raises(rl.InputError, match="3 seeds cannot share one time limit on 2"):
         rl.solve(problem, seeds=3, **endless)
 
+    def left_behind(dask_scheduler):
+        extensions = dask_scheduler.extensions
+        return [*extensions["queues"].queues, *extensions["events"]._events]
+
+    wait_until(lambda: not cluster[0].run_on_scheduler(left_behind))
+
+    def lose_the_scheduler(state):
+        if state.cost is not None:
+            cluster[1]["scheduler"].kill()
+        notes.append(state.note)
+
+    notes = []
+    orphan = rl.solve(problem, progress=lose_the_scheduler, **endless)
+    assert orphan.cost == problem.cost(orphan.layout)
+    assert "scheduler was lost" in notes[-1]
+
+
+def test_a_search_without_workers_still_ends(cluster):
+    client, processes = cluster
+    address, problem = client.scheduler.address, rl.SingleRow(*random_data(30))
+
+    def lose_the_workers(_):
+        for name in "ab":
+            processes[name].kill()
+            processes[name].wait()
+
+    deserted = rl.solve(problem, "search", 0.2, scheduler=address, progress=lose_the_workers)
+    assert deserted.status == "unknown"
+
 
 def test_a_missing_scheduler_is_explained(monkeypatch):
     monkeypatch.setattr(cluster_module, "_CONNECT_SECONDS", 0.2)
