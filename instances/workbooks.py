@@ -105,7 +105,10 @@ def _value(cell: Any, is_formula: bool) -> Any:
         return Unusable(f"the error {value}")
     if isinstance(value, bool):
         return Unusable(str(value).upper())
-    if isinstance(value, str | int | float):
+    if isinstance(value, str):
+        # This is how Excel stores a carriage return, and openpyxl leaves it so.
+        return value.replace("_x000D_", "\r")
+    if isinstance(value, int | float):
         return value
     return Unusable(f"the date or time {value}; change the cell's format")
 

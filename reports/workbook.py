@@ -13,6 +13,8 @@ from rowlayout.reports.tables import Place, costliest_flows, places
 
 _MOST_FLOWS = 100
 _WIDEST_COLUMN = 80
+# Excel allows no more in a cell, and openpyxl would cut the rest off without a word.
+_LONGEST_TEXT = 32_767
 
 
 def write_workbook(result: Result, path: Path) -> None:
@@ -39,6 +41,8 @@ def _summary(result: Result) -> list[tuple[str, Any]]:
         if label == "Cost":
             lines.append((label, result.cost))
             lines += [(f"Cost of {part}", cost) for part, cost in cost_parts(result).items()]
+        elif len(text) > _LONGEST_TEXT:
+            lines.append((label, "too long for a cell; see the sheet Layout"))
         else:
             lines.append((label, result.lower_bound if label == "Lower bound" else text))
     return lines

@@ -286,3 +286,9 @@ def test_no_sheet_is_chosen_or_dropped_in_silence(save, refusal):
     assert "name the right one 'Flows'" in refusal({"2023": cells(CHART), "2024": cells(CHART)})
     with pytest.warns(rl.InputWarning, match="sheet 'Constrains': it is not used"):
         assert_clean(rl.read(save({"Constrains": [["before"]], "Chart": cells(CHART)})))
+
+
+def test_a_carriage_return_in_a_workbook_is_white_space(save):
+    name = "Heat_x000D_\ntreat"
+    rows = [["name", "length", name, "Saw"], [name, 2, 0, 1], ["Saw", 3, 1, 0]]
+    assert rl.read(save({"Flows": rows})).names == ("Heat treat", "Saw")

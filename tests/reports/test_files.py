@@ -118,3 +118,11 @@ def test_a_result_is_never_mistaken_for_an_instance(suffix, tmp_path):
     rl.save(result_of(shop(), NAMES), path := tmp_path / f"result{suffix}")
     with pytest.raises(rl.InputError):
         rl.read(path)
+
+
+def test_an_order_too_long_for_a_cell_is_not_cut_short(tmp_path):
+    names = [f"{k:01000}" for k in range(40)]
+    problem = rl.SingleRow([1] * 40, [[0] * 39 + [1]] + [[0] * 40] * 39, names)
+    rl.save(rl.evaluate(problem, names), path := tmp_path / "layout.xlsx")
+    assert "see the sheet Layout" in dict(openpyxl.load_workbook(path)["Summary"].values)["Order"]
+    assert rl.read_layout(path, problem).order == names
