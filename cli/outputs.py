@@ -1,4 +1,4 @@
-"""Output files: checked before any work is done, and written so that one failure loses nothing."""
+"""Checking output files before any work is done."""
 
 import os
 from collections.abc import Iterable
