@@ -73,7 +73,7 @@ class _Worker:
 
     def __init__(self, run: Run[Circular], relaxation: Relaxation) -> None:
         self.run, self.relaxation = run, copy.deepcopy(relaxation)
-        # Ordering the heavy facilities first beat pseudo-costs and strong branching.
+        # Ordering heavy facilities first works better than pseudo-costs or strong branching.
         weights = relaxation.weights / (relaxation.weights.max(initial=0) or 1)
         self.priority = (weights[relaxation.first] * weights[relaxation.second]) ** 1.5 + 1e-30
         self.orders: list[Ints] = []  # those that may beat the run's layout

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from rowlayout.instances.fields import build, check_kind
-from rowlayout.instances.reading import check_seed
 from rowlayout.instances.source import Fields
 from rowlayout.problems.arrays import MAX_FACILITIES, Floats, Ints
 from rowlayout.problems.base import Problem
+from rowlayout.problems.budget import require_whole
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.generalized import MAX_CONSTRUCTION_COSTS, MAX_FLOOR_LENGTH
 
@@ -48,7 +48,7 @@ def generate(
     """
     kind = problem or ("single-row" if rows is None else "multi-row")
     check_kind(kind)
-    check_seed(seed)
+    require_whole("the seed", seed, least=0)
     _check_whole("the number of facilities", n, MAX_FACILITIES)
     _check_whole("the greatest length", max_length, _MAX_DRAWN)
     _check_whole("the greatest flow", max_flow, _MAX_DRAWN)

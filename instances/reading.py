@@ -1,6 +1,5 @@
 """Reading an instance from a file of any format."""
 
-from numbers import Integral
 from typing import Any
 
 from rowlayout.instances.constraints import parse_constraints
@@ -15,6 +14,7 @@ from rowlayout.instances.text import parse_text
 from rowlayout.instances.workbooks import parse_workbook
 from rowlayout.problems.arrays import as_facilities
 from rowlayout.problems.base import Problem
+from rowlayout.problems.budget import require_whole
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike
 from rowlayout.problems.multi_row import MultiRow
@@ -111,14 +111,9 @@ def _check_options(problem: Any, directed: Any, seed: Any, decimal: Any) -> None
     if directed and problem not in (None, "circular"):
         raise InputError(f"only a circular problem has directed flows, not a {problem} one")
     if directed == "random":
-        check_seed(seed)
+        require_whole("the seed", seed, least=0)
     if decimal not in (None, *DECIMAL_MARKS):
         raise InputError(f"decimal must be 'point' or 'comma', not {decimal!r}")
-
-
-def check_seed(seed: Any) -> None:
-    if not isinstance(seed, Integral) or int(seed) < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
 
 
 def _names(fields: Fields) -> list[str]:
