@@ -77,7 +77,9 @@ def _add_floor(model: Any, problem: Generalized) -> None:
     length, floor = _lengths(problem), problem.total_length + problem.slack
     add_positions(model, problem, floor)
     model.empty_before = pyo.Var(
-        model.facilities, within=pyo.Integers if problem.slack else None, bounds=(0, problem.slack)
+        model.facilities,
+        within=pyo.Integers if problem.slack else pyo.Reals,
+        bounds=(0, problem.slack),
     )
 
     @model.Constraint(model.facilities)
