@@ -8,7 +8,7 @@ from rowlayout.bounds.circular import Relaxation, converge
 from rowlayout.models.formulation import extract_layout, load_layout
 from rowlayout.models.highs import solve_program
 from rowlayout.models.ordering import bare_model, forbid_cycles, ordering_model, precedences
-from rowlayout.models.program import compile_model
+from rowlayout.models.program import assign, compile_model, values_of
 from rowlayout.models.runner import run_model
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.circular import Circular
@@ -74,12 +74,11 @@ def _solve_with(run: Run[Circular], model: Any, triples: Triples) -> Triples:
     program, variables = prepared
 
     def on_solution(x: Floats) -> None:
-        for variable, value in zip(variables, x.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
+        assign(variables, x)
         run.offer(extract_layout(model))
         cyclic.update(_cycles(precedences(model, run.problem) > 0.5))
 
-    solve_program(run, program, np.array([v.value for v in variables], dtype=float), on_solution)
+    solve_program(run, program, values_of(variables), on_solution)
     return cyclic
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from rowlayout.models.expressions import lengths_by_name, transport_cost
 from rowlayout.models.formulation import attach, require_kind, set_values
 from rowlayout.problems.base import Problem
 from rowlayout.problems.layout import Layout
@@ -32,11 +33,7 @@ def betweenness_model(problem: SingleRow, *, break_symmetry: bool = False) -> An
     model = pyo.ConcreteModel("betweenness")
     add_betweenness(model, problem.names)
     add_distances(model, problem)
-    names, flows = problem.names, problem.flows.tolist()
-    pairs = np.argwhere(np.triu(problem.flows))
-    model.cost = pyo.Objective(
-        expr=pyo.quicksum(flows[i][j] * model.distance[names[i], names[j]] for i, j in pairs)
-    )
+    model.cost = pyo.Objective(expr=transport_cost(model, problem))
     return attach(model, problem, _load, _read)
 
 
@@ -66,7 +63,7 @@ def add_betweenness(model: Any, members: Sequence[Hashable]) -> None:
 
 
 def add_distances(model: Any, problem: Problem) -> None:
-    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+    length = lengths_by_name(problem)
     arcs = pyo.Set(initialize=[(a, b) for a in length for b in length if a != b], dimen=2)
 
     @model.Expression(arcs)

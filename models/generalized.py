@@ -7,8 +7,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from rowlayout.models.betweenness import add_betweenness, add_distances, load_betweenness
+from rowlayout.models.expressions import lengths_by_name, packed_centre, transport_cost
 from rowlayout.models.formulation import attach, require_kind, set_values
-from rowlayout.models.love_wong import add_positions, load_positions, transport_cost
+from rowlayout.models.love_wong import add_positions, load_positions
 from rowlayout.problems.generalized import Generalized
 from rowlayout.problems.layout import Layout
 
@@ -62,19 +63,19 @@ def _wall(problem: Generalized) -> str:
 
 def _add_packed_row(model: Any, problem: Generalized) -> None:
     """Betweenness with the wall as one more member: a is before b if it is between wall and b."""
-    wall, length = _wall(problem), _lengths(problem)
+    wall, length = _wall(problem), lengths_by_name(problem)
     add_betweenness(model, [wall, *problem.names])
     for a, b in combinations(problem.names, 2):
         model.middle[a, wall, b].setub(0)
     add_distances(model, problem)
     arcs = pyo.Set(initialize=list(permutations(problem.names, 2)), dimen=2)
     model.before = pyo.Expression(arcs, rule=lambda m, a, b: m.between[wall, a, b].expr)
-    model.centre = pyo.Expression(problem.names, rule=lambda m, a: _packed_centre(m, length, a))
+    model.centre = pyo.Expression(problem.names, rule=lambda m, a: packed_centre(m, length, a))
 
 
 def _add_floor(model: Any, problem: Generalized) -> None:
     """Equations (3) to (7) of the paper, and the rows that tighten them."""
-    length, floor = _lengths(problem), problem.total_length + problem.slack
+    length, floor = lengths_by_name(problem), problem.total_length + problem.slack
     add_positions(model, problem, floor)
     model.empty_before = pyo.Var(
         model.facilities,
@@ -84,12 +85,12 @@ def _add_floor(model: Any, problem: Generalized) -> None:
 
     @model.Constraint(model.facilities)
     def room_for_the_others(m: Any, a: str) -> Any:
-        return m.centre[a] == _packed_centre(m, length, a) + m.empty_before[a]
+        return m.centre[a] == packed_centre(m, length, a) + m.empty_before[a]
 
 
 def _add_spots(model: Any, problem: Generalized) -> Any:
     """What equations (13) to (18) of the paper say. Returns the construction cost."""
-    length, floor = _lengths(problem), round(problem.total_length + problem.slack)
+    length, floor = lengths_by_name(problem), round(problem.total_length + problem.slack)
     ends = {a: range(round(length[a]), floor + 1) for a in length}
     price = {
         (problem.names[i], int(start + problem.lengths[i])): float(problem.spot_costs[i, start])
@@ -147,14 +148,6 @@ def _add_order_rules(model: Any, problem: Generalized) -> None:
         if kind == "followed_by":
             for k in others:
                 add(before[k, a] == before[k, b])
-
-
-def _lengths(problem: Generalized) -> dict[str, float]:
-    return dict(zip(problem.names, problem.lengths.tolist(), strict=True))
-
-
-def _packed_centre(model: Any, length: dict[str, float], b: str) -> Any:
-    return sum(length[a] * model.before[a, b] for a in length if a != b) + length[b] / 2
 
 
 def _load(model: Any, problem: Generalized, layout: Layout) -> None:

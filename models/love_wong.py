@@ -3,9 +3,9 @@
 from itertools import combinations, permutations
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
+from rowlayout.models.expressions import lengths_by_name, packed_centre, transport_cost
 from rowlayout.models.formulation import attach, require_kind, set_values
 from rowlayout.problems.base import Problem
 from rowlayout.problems.layout import Layout
@@ -40,7 +40,7 @@ def love_wong_model(problem: SingleRow, *, break_symmetry: bool = False) -> Any:
 
 def add_positions(model: Any, problem: Problem, floor_length: float) -> None:
     """Centres that do not overlap. ``ahead[a, b]`` is how far b is to the right of a, or 0."""
-    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+    length = lengths_by_name(problem)
     model.facilities = pyo.Set(initialize=problem.names, dimen=1)
     model.pairs = pyo.Set(initialize=list(combinations(problem.names, 2)), dimen=2)
     model.arcs = pyo.Set(initialize=list(permutations(problem.names, 2)), dimen=2)
@@ -75,18 +75,11 @@ def add_positions(model: Any, problem: Problem, floor_length: float) -> None:
 
 def add_no_gaps(model: Any, problem: Problem) -> None:
     """Each centre follows from what stands before it. This only tightens the relaxation."""
-    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+    length = lengths_by_name(problem)
 
     @model.Constraint(model.facilities)
     def no_gaps(m: Any, b: str) -> Any:
-        to_the_left = sum(length[a] * m.before[a, b] for a in length if a != b)
-        return m.centre[b] == to_the_left + length[b] / 2
-
-
-def transport_cost(model: Any, problem: Problem) -> Any:
-    names, flows = problem.names, problem.flows.tolist()
-    pairs = np.argwhere(np.triu(problem.flows))
-    return pyo.quicksum(flows[i][j] * model.distance[names[i], names[j]] for i, j in pairs)
+        return m.centre[b] == packed_centre(m, length, b)
 
 
 def load_positions(model: Any, layout: Layout) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from rowlayout.models.expressions import lengths_by_name, transport_cost
 from rowlayout.models.formulation import attach, require_kind, set_values
-from rowlayout.models.love_wong import transport_cost
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 
@@ -40,7 +40,7 @@ def cost_only_model(problem: MultiRow, *, break_symmetry: bool = False) -> Any:
     """
     require_kind(problem, MultiRow, "multi-row")
     names, model = problem.names, pyo.ConcreteModel("multi-row")
-    length = dict(zip(names, problem.lengths.tolist(), strict=True))
+    length = lengths_by_name(problem)
     model.facilities = pyo.Set(initialize=names, dimen=1)
     model.rows = pyo.RangeSet(problem.usable_rows)
     model.pairs = pyo.Set(initialize=list(combinations(names, 2)), dimen=2)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from rowlayout.models.expressions import lengths_by_name, packed_centre
 from rowlayout.models.formulation import attach, require_kind, set_values
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.circular import Circular, linear_ordering
@@ -62,11 +63,11 @@ def forbid_cycles(model: Any, triples: Iterable[tuple[str, ...]]) -> None:
 
 
 def add_distances(model: Any, problem: Circular) -> None:
-    length = dict(zip(problem.names, problem.lengths.tolist(), strict=True))
+    length = lengths_by_name(problem)
 
     @model.Expression(pyo.Set(initialize=problem.names))
     def centre(m: Any, b: str) -> Any:
-        return length[b] / 2 + sum(length[a] * m.before[a, b] for a in length if a != b)
+        return packed_centre(m, length, b)
 
     @model.Expression(model.before.index_set())
     def distance(m: Any, a: str, b: str) -> Any:

@@ -85,6 +85,16 @@ def compile_model(model: Any, tolerance: float = 0.0) -> tuple[Program, list[Any
     return program, form.columns
 
 
+def values_of(variables: list[Any]) -> Floats:
+    """What the variables hold, with NaN for those that hold nothing."""
+    return np.array([variable.value for variable in variables], dtype=float)
+
+
+def assign(variables: list[Any], x: Floats) -> None:
+    for variable, value in zip(variables, x.tolist(), strict=True):
+        variable.set_value(value, skip_validation=True)
+
+
 def _standard_form(model: Any, tolerance: float) -> Any:
     from pyomo.common.errors import InfeasibleConstraintException
     from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat

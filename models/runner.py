@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, PyomoException
 
 from rowlayout.models.formulation import formulation_of, load_layout
 from rowlayout.models.highs import UNSUITED, Ending, solve_program
-from rowlayout.models.program import Program, compile_model
+from rowlayout.models.program import Program, assign, compile_model, values_of
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.base import LayoutLike
 from rowlayout.problems.budget import Budget
@@ -86,23 +85,16 @@ def run_model(run: Run[Any], build: Callable[[], Any], extended: bool = False) -
     read = formulation_of(model).read
     best: Floats | None = None
 
-    def held() -> Floats:
-        return np.array([variable.value for variable in variables], dtype=float)
-
-    def hold(x: Floats) -> None:
-        for variable, value in zip(variables, x.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-
     def on_solution(x: Floats) -> None:
         nonlocal best
-        hold(x)
+        assign(variables, x)
         found = run.problem.layout(read(model, run.problem))
         # Within its tolerances a solver can accept what the problem does not.
         if run.problem.violations(found):
             return
         if extended:
             load_layout(model, found)
-            if not program.admits(x := held(), 1e-6 * run.problem.lengths.min()):
+            if not program.admits(x := values_of(variables), 1e-6 * run.problem.lengths.min()):
                 run.note(
                     "A solution of HiGHS breaks a constraint once it is rounded, and is left out."
                 )
@@ -110,7 +102,7 @@ def run_model(run: Run[Any], build: Callable[[], Any], extended: bool = False) -
         if run.offer(found):
             best = x
 
-    start = held()
+    start = values_of(variables)
     warm = program.admits(start)
     if warm and layout is None:
         on_solution(start)
@@ -119,7 +111,7 @@ def run_model(run: Run[Any], build: Callable[[], Any], extended: bool = False) -
 
     ending = solve_program(run, program, start if warm else None, on_solution)
     if best is not None or warm:
-        hold(start if best is None else best)
+        assign(variables, start if best is None else best)
     if ending == "infeasible" and run.layout is None:
         run.refute(_NO_SOLUTION)
     elif ending == "infeasible":
