@@ -2,17 +2,16 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
 
 from rowlayout.instances.headings import heading
 from rowlayout.instances.numbers import meanings
 from rowlayout.instances.sheets import HEADER_ROWS, MAX_ROWS, Sheet
 from rowlayout.instances.text import first_numbers, numbered_lines
-from rowlayout.problems.cells import guard, unguard
+from rowlayout.problems.cells import unguard
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike
 
@@ -81,11 +80,3 @@ def _sense(text: str, separator: str) -> int:
 def _makes_sense(cell: str) -> bool:
     cell = cell.strip()
     return bool(cell and (meanings(cell) or heading(cell)))
-
-
-def write_csv(rows: Iterable[Iterable[Any]], path: Path) -> None:
-    # Without the byte-order mark, Excel takes the file for the local code page.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows(
-            [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-        )

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from rowlayout.instances.charts import ends_like_totals
-from rowlayout.instances.delimited import write_csv
 from rowlayout.instances.documents import RULE_KEYS, SIDE_KEYS, json_lines
 from rowlayout.instances.fields import fields_of
 from rowlayout.instances.headings import heading
@@ -16,6 +15,7 @@ from rowlayout.instances.source import FORMAT, MAX_FILE_BYTES, Fields
 from rowlayout.instances.text import text_lines
 from rowlayout.instances.workbooks import MAX_WRITTEN_CELLS, write_workbook
 from rowlayout.problems.base import Problem
+from rowlayout.problems.cells import write_csv
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike, atomic_path
 from rowlayout.problems.names import quoted

@@ -1,8 +1,10 @@
 """Keeping a user's text as text in the cells of a spreadsheet, and getting it back."""
 
+import csv
 import math
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 # Spreadsheets run a cell that starts with one of = + - @, even after white space.
@@ -17,6 +19,14 @@ def guard(text: str) -> str:
 def unguard(cell: str) -> str:
     """The text that `guard` was given."""
     return cell[1:] if cell.startswith("'") and _NEEDS_GUARD.match(cell) else cell
+
+
+def write_csv(rows: Iterable[Iterable[Any]], path: Path) -> None:
+    # Without the byte-order mark, Excel takes the file for the local code page.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows(
+            [guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        )
 
 
 def append_row(sheet: Any, values: Iterable[Any]) -> None:

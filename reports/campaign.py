@@ -1,6 +1,5 @@
 """The table of a campaign, and its time-to-target plot."""
 
-import csv
 import re
 import statistics
 from collections import defaultdict
@@ -8,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rowlayout.problems.cells import guard
+from rowlayout.problems.cells import write_csv
 from rowlayout.problems.files import PathLike, atomic_path
 from rowlayout.problems.result import relative_gap
 from rowlayout.problems.wording import number, percent
@@ -87,10 +86,8 @@ def as_markdown(rows: Sequence[Row]) -> str:
 
 
 def save_csv(rows: Sequence[Row], path: PathLike) -> None:
-    with atomic_path(path) as scratch, open(scratch, "w", encoding="utf-8-sig", newline="") as file:
-        table = csv.writer(file)
-        table.writerow(Row._fields)
-        table.writerows(row._replace(instance=guard(row.instance)) for row in rows)
+    with atomic_path(path) as scratch:
+        write_csv([Row._fields, *rows], scratch)
 
 
 def times_to_target(campaign: Sequence[Series]) -> dict[str, list[float | None]]:

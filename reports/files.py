@@ -1,12 +1,11 @@
 """A result as a JSON, CSV or xlsx file."""
 
-import csv
 import json
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
 
-from rowlayout.problems.cells import guard
+from rowlayout.problems.cells import write_csv
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.files import PathLike, atomic_path
 from rowlayout.problems.layout import Layout
@@ -98,11 +97,7 @@ def _write_json(result: Result, path: Path) -> None:
 
 def _write_csv(result: Result, path: Path) -> None:
     assert result.layout
-    # The byte-order mark tells Excel that this is UTF-8.
-    with open(path, "w", encoding="utf-8-sig", newline="") as file:
-        table = csv.writer(file)
-        table.writerow(Place._fields)
-        table.writerows(place._replace(name=guard(place.name)) for place in places(result.layout))
+    write_csv([Place._fields, *places(result.layout)], path)
 
 
 def _write_xlsx(result: Result, path: Path) -> None:
