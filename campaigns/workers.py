@@ -100,6 +100,10 @@ def _serve(pipe: Connection, processes: int) -> None:
     # These reach a whole process group. The parent ends its workers, and counts no run as failed.
     for number in signal.SIGINT, *TERMINATIONS:
         signal.signal(number, signal.SIG_IGN)
+    if sys.platform != "win32":
+        # Nothing forks here. But Pyomo makes a lock as it is imported, and under "spawn" that is a
+        # named semaphore, which is reported as leaked once this process is killed.
+        multiprocessing.set_start_method("fork", force=True)
     share_memory(processes)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     try:

@@ -169,6 +169,11 @@ class Problem:
             if spots[i].row != old.row or abs(spots[i].start - old.start) > self.tolerance
         ]
 
+    def tidied(self, x: Floats) -> Floats:
+        """These centres, with 0.3 for 0.30000000000000004, and as few digits far from the wall."""
+        tidy = x.round(10 if x.max() < 1e4 else 13 - int(math.log10(x.max())))
+        return np.where(abs(tidy - x) <= self.tolerance / 100, tidy, x)
+
     def index(self, name: Any) -> int:
         """The index of the facility with this name, in any letter case if only one fits."""
         return self.lookup.index(name)

@@ -14,7 +14,8 @@ class Goal(Protocol):
     least_cost
         No layout is below it. It may be minus infinity.
     greatest_cost
-        The most that the terms of a cost can add up to, whatever their signs.
+        The most that the terms of a cost can add up to, whatever their signs. It may leave out
+        terms that never cancel, since a run also allows for the size of the cost itself.
     grid
         The values that the optimum can take, if they are known.
     """

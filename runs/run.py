@@ -192,7 +192,8 @@ class Run(Generic[P]):
     @property
     def margin(self) -> float:
         """The floating-point error that `prove` allows for."""
-        return _ROUNDING * self.goal.greatest_cost + _UNDERFLOW * bool(self.goal.greatest_cost)
+        size = max(self.goal.greatest_cost, 0.0 if self.layout is None else abs(self.cost))
+        return _ROUNDING * size + _UNDERFLOW * bool(size)
 
     @property
     def step(self) -> float | None:
@@ -249,7 +250,7 @@ class Run(Generic[P]):
         """
         if not math.isfinite(bound):
             return
-        bound, record = float(bound) - self.margin, self._record
+        bound, record = float(bound) - max(self.margin, _ROUNDING * abs(bound)), self._record
         if round_up:
             if self.step and self.goal.grid:
                 bound = self.goal.grid.round_up(bound - 1e-6 * self.step)

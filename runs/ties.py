@@ -144,8 +144,7 @@ class _Choice:
 
     def _placed(self, places: Places) -> Layout:
         problem, (row, x) = self.problem, places
-        tidy = x.round(10)
-        layout = problem.place(row, np.where(abs(tidy - x) <= problem.tolerance / 100, tidy, x))
+        layout = problem.place(row, problem.tidied(x))
         return problem.arrange(*layout.indices) if problem.directed and not self.origins else layout
 
     def _try(self, rank: Rank, layout: Layout) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rowlayout.exact.hall.tree import TREE_LIMIT, Tree
 from rowlayout.hybrid.blame import accusation, explaining, narrowed
+from rowlayout.problems.errors import InputError
 from rowlayout.problems.hall import Hall
 from rowlayout.problems.hall.constraints import Constraint, as_keywords
 from rowlayout.runs.run import Run
@@ -15,6 +16,7 @@ from rowlayout.runs.spacing.plan import closest, new_plan
 
 _SECONDS_FOR_A_TEST = 1
 _MOST_MENDED = 6
+_FARTHEST_MEND = 1000  # in total lengths of the facilities
 
 _MENDS = {
     "floor_length": "a floor of length {value:.10g}",
@@ -89,16 +91,13 @@ def _attempt(run: Run[Hall], limits: list[Constraint], everyone: bool) -> Run[Ha
             gaps = closest(hall, new_plan(hall)) - (hall.lengths + hall.lengths[:, None]) / 2
         gaps = np.minimum(gaps, gaps.T).clip(0)
         keywords["clearances"] = gaps[np.ix_(members, members)]
-    side = run.side_run(
-        Hall(
-            hall.lengths[members],
-            np.zeros((len(members), len(members))),
-            [hall.names[i] for i in members],
-            rows=hall.rows,
-            clearance=hall.clearance,
-            **keywords,
-        )
-    )
+    names, flows = [hall.names[i] for i in members], np.zeros((len(members), len(members)))
+    keywords |= {"rows": hall.rows, "clearance": hall.clearance}
+    try:
+        side = run.side_run(Hall(hall.lengths[members], flows, names, **keywords))
+    except InputError:
+        # Without its floor a hall may reach too far to be decided.
+        return run.side_run(hall)
     if not refute_by_length(side) and Tree(side.problem).explore(side):
         side.refute("no layout meets the constraints")
     return side
@@ -122,7 +121,7 @@ def _blame(run: Run[Hall], limits: list[Constraint], everyone: bool) -> None:
 def _mends(run: Run[Hall], limits: list[Constraint], everyone: bool) -> Iterator[str]:
     """For each limit that is a number, about the nearest value with which they all can hold."""
     hall = run.problem
-    far = hall.changed(floor_length=None).horizon
+    far = min(hall.open_horizon, hall.horizon + _FARTHEST_MEND * hall.total_length)
     unit = hall.length_unit or 10.0 ** math.floor(math.log10(hall.lengths.min()) - 2)
     for limit in [limit for limit in limits if limit.kind in _MENDS][:_MOST_MENDED]:
         step = 1.0 if limit.kind == "max_moves" else unit

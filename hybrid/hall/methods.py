@@ -27,7 +27,13 @@ def begin(run: Run[Hall]) -> bool:
     today = run.problem.present_layout
     if today is not None and not run.problem.violations(today):
         run.stage("today").offer(today)
-    return run.layout is None and refute_by_length(run)
+    if run.layout is not None:
+        return False
+    if refute_by_length(run):
+        return True
+    if stuck := today is not None and run.problem.max_moves == 0:
+        explain(run)
+    return stuck
 
 
 def warm_up(run: Run[Hall]) -> None:

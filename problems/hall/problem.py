@@ -27,7 +27,6 @@ from rowlayout.problems.layout import Layout
 from rowlayout.problems.numbers import is_number, plain, require_whole
 
 MAX_ROWS = 100
-# Places are compared to 1e-12 of the hall, which must stay far below the shortest facility.
 _MOST_LENGTHS_IN_A_HALL = 1e9
 
 
@@ -77,7 +76,7 @@ class Hall(Problem):
     today
         Today's places, by index.
     horizon
-        If there is a layout, a best one ends by here.
+        If there is a layout, a best one ends by here. ``open_horizon`` is the same without a floor.
     """
 
     kind = "hall"
@@ -140,12 +139,13 @@ class Hall(Problem):
         self.max_moves = None if max_moves is None else int(max_moves)
         if not self.today and (max_moves is not None or self.move_costs.any()):
             raise InputError("max_moves and move_costs need today's places, and there are none")
-        self.horizon = self._horizon()
-        self.tolerance = 1e-12 * self.horizon
+        self.open_horizon = self._open_horizon()
+        self.horizon = min(self.open_horizon, self.floor_length or math.inf)
+        self.tolerance = self._tolerance()
         self._seal("lengths", "rows", "aisle", "floor_length", "clearances", "constraints")
         self._seal("today", "move_costs", "max_moves")
 
-    def _horizon(self) -> float:
+    def _open_horizon(self) -> float:
         """Past all given places, floor that no facility or gap needs can be closed up."""
         room = np.full(self.n, self.clearance)
         if self.clearances is not None:
@@ -156,13 +156,22 @@ class Hall(Problem):
                 room[list(facilities)] = room[list(facilities)].clip(values[0])
             elif kind in ("fixed", "blocked"):
                 places.append(values[-1] + self.lengths[list(facilities)].sum())
-        horizon = min(max(places) + self.total_length + room.sum(), self.floor_length or math.inf)
-        if horizon > _MOST_LENGTHS_IN_A_HALL * self.lengths.min():
+        return float(max(places) + self.total_length + room.sum())
+
+    def _tolerance(self) -> float:
+        """A far place adds only the rounding errors of a sum of n lengths out there.
+
+        Those must not blur the last digit of the data, or a machine would fit where it does not.
+        """
+        far = 1e-15 * (self.n + 16) * self.horizon
+        tolerance = min(1e-12 * self.horizon, 1e-12 * self.total_length + far)
+        blurred = tolerance > 1e-9 * self.total_length and 4 * tolerance > (self.length_unit or 0)
+        if blurred or self.horizon > _MOST_LENGTHS_IN_A_HALL * self.lengths.min():
             raise InputError(
-                f"the hall reaches to {horizon:.3g}, which is too far to place a facility of "
-                f"length {self.lengths.min():.3g} exactly; give a shorter floor_length"
+                f"the hall reaches to {self.horizon:.3g}, which is too far to place its facilities "
+                "exactly; give a shorter floor_length"
             )
-        return float(horizon)
+        return tolerance
 
     def __repr__(self) -> str:
         return f"Hall({self.n} facilities, {self.rows} row{'s' * (self.rows > 1)})"
@@ -272,8 +281,8 @@ class Hall(Problem):
 
     @cached_property
     def greatest_cost(self) -> float:
-        farthest = self.horizon + self.aisle * (self.rows - 1)
-        return float(self.flows.sum()) / 2 * farthest + math.fsum(self.move_costs)
+        """Of transport. Costs of moving are only added, so one that is not paid blurs nothing."""
+        return float(self.flows.sum()) / 2 * (self.horizon + self.aisle * (self.rows - 1))
 
     @cached_property
     def length_unit(self) -> float | None:

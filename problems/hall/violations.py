@@ -29,6 +29,7 @@ class _Check:
         self.hall, self.names, self.indices = hall, hall.names, layout.indices
         self.starts, self.ends = layout.x - hall.lengths / 2, layout.x + hall.lengths / 2
         self.row = layout.row_indices + 1
+        # A layout of the user's may stand farther out than a best one needs to.
         self.tolerance = hall.tolerance + 1e-14 * layout.extent
 
     def walls(self) -> Iterator[str]:

@@ -10,7 +10,7 @@ const all = names.map((_, i) => i);
 const sum = (values) => values.reduce((a, b) => a + b, 0);
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 const wrap = (value, turn) => ((value % turn) + turn) % turn;
-const tidy = (value) => Number(value.toPrecision(14));
+const tidy = (value) => Number(value.toPrecision(15));
 const capital = (text) => text[0].toUpperCase() + text.slice(1);
 const words = (value, digits = value < 1e6 ? 7 : 12) =>
   value.toLocaleString("en", { maximumSignificantDigits: digits, useGrouping: value >= 1e4 });
@@ -42,7 +42,8 @@ function cost(layout) {
 function violations(layout) {
   const found = [], order = inRow(layout, 0);
   const report = (sentence, ...facilities) => found.push({ sentence, facilities });
-  const below = (a, b) => a < b - tolerance;
+  const slack = tolerance + 1e-14 * data.continuous * Math.max(...all.map((i) => end(layout, i)));
+  const below = (a, b) => a < b - slack;
   const position = (i) => order.indexOf(i) + 1;
   const room = (a, b) => start(layout, b) - end(layout, a);
   const gap = (a, b) => Math.max(0, room(a, b), room(b, a));
@@ -61,7 +62,7 @@ function violations(layout) {
     const covers = (i) => here(i) && below(value, end(layout, i)) && below(start(layout, i), upTo);
     const holds = {
       blocked: () => !all.some(covers),
-      fixed: () => here(a) && Math.abs(start(layout, a) - value) <= tolerance,
+      fixed: () => here(a) && Math.abs(start(layout, a) - value) <= slack,
       in_row: () => here(a),
       min_gap: () => !below(gap(a, b), value),
       max_gap: () => !below(value, gap(a, b)),

@@ -118,9 +118,7 @@ def read_choices(plan: Plan, order: Ints, row: Ints, x: Floats, choices: Choices
 
 
 def tidy_layout(hall: Hall, row: Ints, x: Floats) -> Layout:
-    """The layout of these centres, with 0.3 for 0.30000000000000004."""
-    tidy = x.round(10)
-    return hall.place(row, np.where(abs(tidy - x) <= hall.tolerance / 100, tidy, x))
+    return hall.place(row, hall.tidied(x))
 
 
 def settled(hall: Hall, row: Ints, x: Floats, nearest: bool = False) -> Layout | None:

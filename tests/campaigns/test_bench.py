@@ -66,6 +66,15 @@ def test_a_killed_campaign_resumes(tmp_path):
     assert sorted(json.loads(text)["seed"] for text in after.values()) == list(range(6))
 
 
+def test_a_campaign_that_uses_pyomo_ends_without_a_warning(tmp_path):
+    rl.write(rl.SingleRow(*random_data(3)), instance := tmp_path / "a.json")
+    words = ["bench", str(instance), "--methods", "love-wong", "--seeds", "1", "--quiet"]
+    words += ["--option", "warm_start=false", "--output", str(tmp_path)]
+    done = subprocess.run([sys.executable, "-m", "rowlayout", *words], capture_output=True)
+    assert (done.returncode, table(tmp_path)["a.json", "love-wong"]["failed"]) == (0, "0")
+    assert b"leaked" not in done.stderr
+
+
 def test_a_changed_instance_or_setting_is_another_run():
     def name(seed, time_limit):
         instance = Instance("a", rl.SingleRow(*random_data(5, seed)))

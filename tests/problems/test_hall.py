@@ -58,6 +58,7 @@ def test_todays_layout_is_costed_and_blamed():
         ({"in_row": [["Saw", 3]]}, "rows 1 to 2, and no row 3"),
         ({"blocked": [[5, 5]]}, "must end after"),
         ({"blocked": [[5, 1e20]]}, "too far"),
+        ({"blocked": [[6.899999, 1e9]]}, "too far"),
         ({"min_gap": [["Saw", "Saw", 1]]}, "twice"),
         ({"today": [["Saw", 1, 0]]}, "must map names"),
         ({"today": {"Saw": 4}}, r"today, 'Saw': expected \[row, start\]"),

@@ -157,6 +157,16 @@ def test_the_cost_and_the_broken_constraints_follow_every_move(show, kind, tmp_p
     assert checked_layout(page, problem) == layout
 
 
+@pytest.mark.parametrize("near", [True, False])
+def test_a_far_stretch_is_checked_as_closely_as_the_hall_does(show, near):
+    problem = rl.Hall([2.1, 2.9, 4], np.ones((3, 3)), rows=1, blocked=[(8.9996, 1e9)])
+    packed = problem.arrange(range(3))
+    layout = problem.place(packed.row_indices, packed.x + (0 if near else 1e9))
+    page = show(result_of(problem, layout))
+    assert page.evaluate("violations(data.layout).length") == len(problem.violations(layout))
+    assert len(problem.violations(layout)) == near
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_names_stay_text_and_pointing_shows_the_flows(show, kind):
     problem, layout = sample(kind)

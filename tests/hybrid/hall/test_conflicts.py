@@ -53,3 +53,22 @@ def test_a_floor_that_is_offered_is_the_shortest():
             assert not named or optimum(data | {"floor_length": int(found[1])}) is not None
             checked += named
     assert checked
+
+
+@pytest.mark.parametrize(
+    ("keywords", "mend"),
+    [
+        ({"blocked": [[9.5, 1e12]], "min_gap": [["1", "2", 5]]}, "a least gap of 4.5"),
+        ({"blocked": [[30, 1e12]], "fixed": [["1", 22]]}, "a floor of length 24"),
+        ({"min_gap": [["1", "2", 1e12]]}, "a least gap of 15"),
+    ],
+)
+def test_a_limit_far_beyond_the_floor_is_explained(keywords, mend):
+    result = rl.solve(rl.Hall([2, 3, 4], np.ones((3, 3)), rows=1, floor_length=20, **keywords))
+    assert result.status == "infeasible"
+    assert f"would be mended by {mend}" in result.message
+
+
+def test_no_move_from_a_broken_today_is_refuted_however_short_the_time():
+    hall = rl.generate(30, "hall").changed(blocked=[[1, 9]])
+    assert rl.savings(hall, 0, time_limit=1e-9, threads=1)[0].status == "infeasible"

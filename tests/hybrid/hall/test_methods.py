@@ -88,3 +88,23 @@ def test_a_start_just_above_the_optimum_is_not_taken_for_it():
     start = hall.layout([["1", "2"]], {"1": 1, "2": 3.01})
     for method in ("auto", "dp"):
         assert_proved(rl.solve(hall, method, start=start), 2)
+
+
+@pytest.mark.parametrize("method", ["auto", "dp"])
+def test_a_far_place_does_not_blur_a_near_one(method):
+    flows, blocked = [[0, 4, 1], [4, 0, 2], [1, 2, 0]], [(8.9996, 1e9)]
+    hall = rl.Hall([2, 3, 4], flows, rows=1, blocked=blocked)
+    assert hall.violations(["1", "2", "3"])
+    result = rl.solve(hall, method, threads=1)
+    assert (result.status, result.cost) == ("optimal", row_optimum(hall.lengths, hall.flows))
+    assert min(result.layout.starts.values()) >= 1e9
+
+
+@pytest.mark.parametrize(("door", "paid"), [([40, 41], 0), ([1, 2], 1e15)])
+def test_a_huge_cost_of_moving_keeps_the_proof(door, paid):
+    data = {"lengths": np.array([2, 3, 4]), "flows": random_data(3)[1], "rows": 2}
+    data |= {"today": {"1": [1, 0], "2": [1, 10]}, "move_costs": {"1": 1e15}, "blocked": [door]}
+    result = rl.solve(rl.Hall(**data), threads=1)
+    assert result.status == "optimal"
+    assert result.lower_bound <= (best := optimum(data)) == pytest.approx(result.cost, rel=1e-9)
+    assert paid <= best < paid + 1000
