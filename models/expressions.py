@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from rowlayout.models.formulation import set_values
+from rowlayout.models.formulation import own_component, set_values
 from rowlayout.problems.base import Problem
 from rowlayout.problems.layout import Layout
 
@@ -86,7 +86,7 @@ def load_rows(model: Any, layout: Layout, row: dict[str, int]) -> None:
     set_values(model.before, lambda a, b: row[a] == row[b] and place[a] < place[b])
     set_values(model.centre, x)
     set_values(model.span, lambda a, b: abs(x[a] - x[b]))
-    if model.component("rises") is not None:
+    if own_component(model, "rises") is not None:
         set_values(model.rises, lambda a, b: x[a] <= x[b])
 
 

@@ -29,6 +29,7 @@ class Formulation:
     load: Callable[[Any, Any, Layout], None]
     read: Callable[[Any, Any], Layout]
     objective: Any
+    components: dict[str, Any]
     constraints: list[tuple[Any, Any]]
     expressions: list[tuple[Any, Any]]
     variables: list[tuple[Any, Limits]]
@@ -52,6 +53,7 @@ def attach(
         load,
         read,
         objective.expr,
+        dict(model.component_map().items()),
         [(constraint, constraint.expr) for constraint in every(pyo.Constraint)],
         [(expression, expression.expr) for expression in every(pyo.Expression)],
         [(variable, limits_of(variable)) for variable in every(pyo.Var)],
@@ -63,6 +65,16 @@ def formulation_of(model: Any) -> Formulation:
     if not isinstance(found := getattr(model, "_formulation", None), Formulation):
         raise InputError("this is not a model that rowlayout built")
     return found
+
+
+def own_component(model: Any, name: str) -> Any:
+    """The component of that name if the formulation built it, and None if it is the user's."""
+    found = model.component(name)
+    return found if found is formulation_of(model).components.get(name) else None
+
+
+def breaks_symmetry(model: Any) -> bool:
+    return (symmetry := own_component(model, "symmetry")) is not None and symmetry.active
 
 
 def set_values(variables: Any, values: Mapping[Any, float] | Callable[..., float]) -> None:
@@ -77,7 +89,7 @@ def set_values(variables: Any, values: Mapping[Any, float] | Callable[..., float
 def load_layout(model: Any, layout: LayoutLike) -> None:
     """Set a model's variables to a layout or a list of names, as a warm start for any solver."""
     constraints = formulation_of(model).constraints
-    symmetry = model.component("symmetry")
+    symmetry = own_component(model, "symmetry")
     ours = (c.parent_component() is symmetry and c.expr is was for c, was in constraints)
     _load(model, layout, turn=symmetry is not None and any(ours))
 
@@ -88,10 +100,10 @@ def load_unturned(model: Any, layout: LayoutLike) -> None:
 
 
 def _load(model: Any, layout: LayoutLike, turn: bool) -> None:
-    """A formulation turns a layout whenever there is an active constraint named symmetry."""
-    formulation, symmetry = formulation_of(model), model.component("symmetry")
-    problem, constraints = formulation.problem, isinstance(symmetry, pyo.Constraint)
-    hidden = [c for c in symmetry.values() if c.active] if constraints and not turn else []
+    """A formulation turns a layout whenever it `breaks_symmetry`."""
+    formulation, symmetry = formulation_of(model), own_component(model, "symmetry")
+    problem = formulation.problem
+    hidden = [] if turn or symmetry is None else [c for c in symmetry.values() if c.active]
     try:
         if hidden:
             symmetry.deactivate()

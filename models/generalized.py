@@ -7,7 +7,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from rowlayout.models.expressions import lengths_by_name, packed_centre, read_order, transport_cost
-from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.models.formulation import (
+    attach,
+    breaks_symmetry,
+    own_component,
+    require_kind,
+    set_values,
+)
 from rowlayout.models.single_row.betweenness import add_betweenness, add_distances, load_betweenness
 from rowlayout.models.single_row.love_wong import add_positions, load_positions
 from rowlayout.problems.generalized import Generalized
@@ -153,16 +159,15 @@ def _add_order_rules(model: Any, problem: Generalized) -> None:
 def _load(model: Any, problem: Generalized, layout: Layout) -> None:
     order = layout.permutation
     empty = np.rint(layout.x - problem.arrange(order).x)[order]
-    symmetry = model.component("symmetry")
-    if symmetry is not None and symmetry.active and layout.x[0] > layout.x[1]:
+    if breaks_symmetry(model) and layout.x[0] > layout.x[1]:
         order, empty = order[::-1], problem.slack - empty[::-1]
         layout = problem.spread(order, empty)
-    if model.component("middle") is not None:
+    if own_component(model, "middle") is not None:
         load_betweenness(model, [_wall(problem), *layout.order])
     else:
         load_positions(model, layout)
         set_values(model.empty_before, dict(zip(layout.order, empty, strict=True)))
-    if model.component("ends_at") is not None:
+    if own_component(model, "ends_at") is not None:
         ends = layout.ends
         set_values(model.ends_at, lambda a, y: ends[a] == y)
 

@@ -7,7 +7,12 @@ import numpy as np
 import pyomo.environ as pyo
 
 from rowlayout.models import expressions
-from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.models.formulation import (
+    attach,
+    breaks_symmetry,
+    require_kind,
+    set_values,
+)
 from rowlayout.problems.hall import Hall
 from rowlayout.problems.layout import Layout
 from rowlayout.runs.spacing.choices import settled
@@ -23,7 +28,7 @@ def hall_model(problem: Hall, *, break_symmetry: bool = False) -> Any:
     - ``before[a, b]``, 1 if a is anywhere to the left of b in the same row;
     - ``centre[a]``, ``start[a]`` and ``end[a]``, from the left wall;
     - ``along[a, b]`` and ``across[a, b]``, the two parts of ``distance[a, b]``;
-    - ``moved[a]``, which must be 1 for a to leave today's place;
+    - ``moved[a]``, which must be 1 for a to leave today's place. At 1 it pays, even if it stays;
     - ``cost``, the objective.
 
     Without a ``floor_length`` the model ends at ``problem.horizon``, which is enough for the hall's
@@ -208,8 +213,8 @@ def _add_exact_distances(model: Any, hall: Hall) -> None:
 
 def _load(model: Any, hall: Hall, layout: Layout) -> None:
     rows = layout.row_indices + 1
-    if model.component("symmetry") is not None and 2 * rows[0] > hall.rows + 1:
-        rows = hall.rows + 1 - rows if model.symmetry.active else rows
+    if breaks_symmetry(model) and 2 * rows[0] > hall.rows + 1:
+        rows = hall.rows + 1 - rows
     row, x = dict(zip(hall.names, rows.tolist(), strict=True)), layout.centres
     stretches, moved = _stretches(hall), {move.name for move in hall.moves(layout)}
     expressions.load_rows(model, layout, row)

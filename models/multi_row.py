@@ -6,7 +6,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from rowlayout.models import expressions, inequalities
-from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.models.formulation import (
+    attach,
+    breaks_symmetry,
+    own_component,
+    require_kind,
+    set_values,
+)
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 
@@ -185,13 +191,13 @@ def _add_row_numbering(model: Any, names: tuple[str, ...]) -> None:
 
 def _load(model: Any, problem: MultiRow, layout: Layout) -> None:
     rows = list(layout.indices)
-    if model.component("symmetry") is not None and model.symmetry.active:
+    if breaks_symmetry(model):
         rows = sorted(filter(None, rows), key=min)
     elif len(rows) > len(model.rows):
         rows = list(filter(None, rows))
     row = {problem.names[i]: r for r, members in enumerate(rows, 1) for i in members}
     expressions.load_rows(model, layout, row)
-    if model.component("in_order") is not None:
+    if own_component(model, "in_order") is not None:
         x = layout.centres
         set_values(
             model.in_order, lambda a, b, c: row[a] == row[b] == row[c] and x[a] < x[b] < x[c]

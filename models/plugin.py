@@ -9,6 +9,7 @@ from pyomo.common.collections import Bunch
 from pyomo.core.expr.symbol_map import SymbolMap
 from pyomo.opt import SolutionStatus, SolverResults, TerminationCondition
 
+from rowlayout.models.highs.solver import UNBOUNDED
 from rowlayout.models.solving import solve_model
 from rowlayout.problems.errors import InputError
 from rowlayout.runs.result import Progress, Result
@@ -117,6 +118,8 @@ def _results(model: Any, result: Result, arguments: dict[str, Any]) -> SolverRes
         condition = TerminationCondition.optimal
     elif result.status == "infeasible":
         condition = TerminationCondition.infeasible
+    elif UNBOUNDED in result.notes:
+        condition = TerminationCondition.unbounded
     elif result.interrupted:
         condition = TerminationCondition.userInterrupt
     elif arguments["time_limit"] is not None and result.seconds >= arguments["time_limit"]:

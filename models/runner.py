@@ -21,7 +21,9 @@ def run_model(run: Run[Any], build: Callable[[], Any]) -> None:
     """Build a model of the run's problem and solve it, from the run's best layout."""
     run.prove(run.problem.least_cost)
     if (model := until_done(run, build)) is not None and (compiled := compile_within(run, model)):
-        compiled.solve(run, run.layout, run.offer)
+        if run.layout:
+            load_layout(model, run.layout)
+        compiled.solve(run, run.offer)
 
 
 def compile_within(run: Run[Any], model: Any) -> "Compiled | None":
@@ -41,11 +43,6 @@ class Compiled:
     def __init__(self, model: Any, program: Program, variables: list[Any]) -> None:
         self.model, self.program, self.variables = model, program, variables
 
-    def values_for(self, layout: Layout) -> Floats:
-        """Of all columns. Variables that are not ours stay as they are."""
-        load_layout(self.model, layout)
-        return values_of(self.variables)
-
     def read(self, x: Floats, offer: Callable[[Layout], object]) -> None:
         """Put a solution into the model, and pass its layout on."""
         formulation = formulation_of(self.model)
@@ -55,10 +52,9 @@ class Compiled:
         if not formulation.problem.violations(found):
             offer(found)
 
-    def solve(
-        self, run: Run[Any], start: Layout | None, offer: Callable[[Layout], object]
-    ) -> Ending:
-        program, values = self.program, None if start is None else self.values_for(start)
+    def solve(self, run: Run[Any], offer: Callable[[Layout], object]) -> Ending:
+        """If the run has a layout, the model must hold it, as the start."""
+        program, values = self.program, values_of(self.variables) if run.layout else None
         if values is not None and not program.admits(values):
             run.note("The start does not fit the model, so HiGHS begins without it.")
             values = None

@@ -63,4 +63,5 @@ def solve_model(
     if result.layout is None:
         return result
     judge.confirm(run)
-    return replace(result, model_objective=None) if judge.translation.objective is None else result
+    own = judge.translation.objective is None and not judge.translation.permits
+    return replace(result, model_objective=None) if own else result

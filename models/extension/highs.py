@@ -4,13 +4,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.common.errors import PyomoException
 
 from rowlayout.models.extension.judge import Judge
+from rowlayout.models.formulation import load_layout, own_component
+from rowlayout.models.highs.program import values_of
 from rowlayout.models.highs.solver import UNSUITED, solve_program
+from rowlayout.models.lazy import solve_lazily
 from rowlayout.models.runner import Compiled, compile_within
-from rowlayout.models.single_row.betweenness import add_violated_triangles
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
 from rowlayout.runs.run import Run
@@ -24,13 +25,6 @@ class OnHighs:
     def __init__(self, judge: Judge) -> None:
         self._judge = judge
         self._compiled: Compiled | None = None
-        middle, rows = judge.model.component("middle"), judge.model.component("triangle")
-        # A betweenness model may have been built without its triangle rows.
-        self._lazy = (
-            rows is not None
-            and isinstance(middle, pyo.Var)
-            and any(id(variable) in judge.translation.ours for variable in middle.values())
-        )
 
     def _compile(self, run: Run[Any]) -> Compiled | None:
         try:
@@ -43,8 +37,9 @@ class OnHighs:
         """Find the best values for the user's variables, and for free places, given a layout."""
         if not (compiled := self._compile(run)):
             return
-        program, values = compiled.program, compiled.values_for(layout)
-        ours = self._judge.translation.ours
+        load_layout(compiled.model, layout)
+        program, values = compiled.program, values_of(compiled.variables)
+        ours = self._judge.translation.ours - set(map(id, self._judge.translation.permits))
         kept = np.array([id(variable) in ours for variable in compiled.variables], bool)
         kept &= program.integer
         if (values.clip(program.lower, program.upper) == values)[kept].all():
@@ -55,19 +50,21 @@ class OnHighs:
 
     def solve(self, run: Run[Any]) -> None:
         """From the run's best layout."""
-        judge, model = self._judge, self._judge.model
+        judge = self._judge
 
         def offer(layout: Layout) -> None:
-            if self._lazy and add_violated_triangles(model):
-                self._compiled = None
-            elif judge.offer(run, layout):
+            if judge.offer(run, layout):
                 run.note(
                     "A solution of HiGHS breaks a constraint once it is rounded, and is left out."
                 )
 
-        while compiled := self._compile(run):
+        if not (compiled := self._compile(run)):
+            return
+        # A betweenness model may have been built without its triangle rows.
+        if all(own_component(judge.model, name) is not None for name in ("middle", "triangle")):
+            ending = solve_lazily(run, compiled, lambda _: judge.confirm(run), offer)
+        else:
             judge.confirm(run)
-            if compiled.solve(run, run.layout, offer) == "unsuited":
-                raise InputError(f"{_REFUSED}: {UNSUITED}; use a smaller big M")
-            if self._compiled or run.done:
-                return
+            ending = compiled.solve(run, offer)
+        if ending == "unsuited":
+            raise InputError(f"{_REFUSED}: {UNSUITED}; use a smaller big M")

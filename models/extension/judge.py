@@ -10,7 +10,13 @@ from pyomo.core.expr.numvalue import is_fixed
 
 from rowlayout.models.extension.sizes import sizes_of
 from rowlayout.models.extension.translation import Translation
-from rowlayout.models.formulation import extract_layout, formulation_of, load_layout, load_unturned
+from rowlayout.models.formulation import (
+    extract_layout,
+    formulation_of,
+    load_layout,
+    load_unturned,
+    own_component,
+)
 from rowlayout.problems.extension import Extension
 from rowlayout.problems.layout import Layout
 from rowlayout.runs.goal import Goal
@@ -38,7 +44,8 @@ class Judge:
         self.ordered = self.extension.packed and problem.construction_costs is None
         own = translation.objective is None
         self.goal: Goal = self.extension if self.ordered else Extension(problem, None, [])
-        if not translation.intact or not (own or (self.ordered and translation.rest is None)):
+        known = own or (self.ordered and translation.rest is None)
+        if not (translation.intact and known) or translation.permits:
             self.goal = _HeldObjective(self, self.goal)
         self._best: list[float | None] | None = None
 
@@ -50,8 +57,11 @@ class Judge:
     def complaints(self, layout: Layout) -> list[str]:
         """Load a layout, and name what it breaks, or what lacks the value of a variable."""
         translation = self.translation
+        granted = [variable for variable in translation.permits if variable.value == 1]
         with self._unfixed() as fixed:
             load_unturned(self.model, layout)
+            for variable in granted:
+                variable.set_value(1)
             found = [f"the fixed value of {v.name}" for v, was in fixed if self._off(v, was, was)]
         for variable in translation.variables:
             if (value := variable.value) is not None:
@@ -108,8 +118,8 @@ class Judge:
 
     def turned(self, layout: Layout) -> Layout:
         """The mirror image or relabelling of a layout that a broken symmetry leaves."""
-        layout, symmetry = self.problem.packed(layout), self.model.component("symmetry")
-        if symmetry is None:
+        layout = self.problem.packed(layout)
+        if own_component(self.model, "symmetry") is None:
             return layout
         with self._unfixed():
             load_layout(self.model, layout)
@@ -146,7 +156,9 @@ class _HeldObjective:
         self._judge, self.violations = judge, rules.violations
         translation, self.least_cost = judge.translation, -math.inf
         # Elsewhere the forms are only a guide.
-        if translation.intact and (judge.ordered or is_fixed(translation.component.expr)):
+        if translation.intact and (
+            judge.ordered or translation.objective is None or is_fixed(translation.component.expr)
+        ):
             self.least_cost = judge.extension.least_cost + (translation.rest or 0.0)
         self.greatest_cost = judge.extension.greatest_cost + abs(_finite(judge.translation.rest))
 

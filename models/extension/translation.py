@@ -20,7 +20,7 @@ from rowlayout.models.extension.sizes import sizes_of
 from rowlayout.models.formulation import formulation_of, limits_of
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.extension import TOLERANCE
-from rowlayout.problems.forms import CENTRE, SPAN, Form, Row
+from rowlayout.problems.forms import CENTRE, MOVED, SPAN, Form, Row
 
 # Of the kinds of component that can be switched off, those that are read or restrict nothing.
 _KNOWN = pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix
@@ -55,6 +55,9 @@ class Translation:
         The ``id`` of each variable that the formulation built.
     intact
         Whether our own constraints stand as they were built. If not, only HiGHS can bound it.
+    permits
+        Each ``moved`` of a hall that the user's parts may want at 1 although its facility stays.
+        A layout does not settle those, so they are chosen like the user's own variables.
     constraints, variables
         What a layout has to be checked against: all that the user added or edited.
     """
@@ -70,6 +73,7 @@ class Translation:
         self.rows: list[Row] = []
         self.obstacles: list[str] = []
         self._used: set[int] = set()
+        self._wanted: set[str] = set()
         self._refuse_unknown_components()
         self.constraints = self._added_constraints()
         self.intact = not self.obstacles
@@ -84,6 +88,10 @@ class Translation:
         self._read_variables()
         self._read_objective()
         self._settle_unused_variables()
+        moved = (model.moved[name] for name in sorted(self._wanted))
+        self.permits = [v for v in moved if (v.value if v.fixed else v.ub) != 0]
+        listed = set(map(id, self.variables))
+        self.variables += [v for v in self.permits if id(v) not in listed]
 
     def _every(self, kind: Any, active: bool | None = True) -> Iterator[Any]:
         return self._model.component_data_objects(kind, active=active, descend_into=True)
@@ -138,6 +146,7 @@ class Translation:
         return Linear(form, others, sizes.constant)
 
     def _add_row(self, name: str, linear: Linear, lower: Any, upper: Any) -> None:
+        self._find_wanted_moves(linear.form, lower is not None, upper is not None)
         if linear.others:
             self.obstacles.append(f"{name} uses the variable {linear.others[0][0].name}")
         elif lower is not None or upper is not None:
@@ -146,6 +155,11 @@ class Translation:
             self.rows.append(
                 Row(name, linear.form, float(limits[0]), float(limits[1]), linear.folded)
             )
+
+    def _find_wanted_moves(self, form: Form, more_helps: bool, less_helps: bool) -> None:
+        for fact, weight in form.weights.items():
+            if fact.kind == MOVED and (more_helps if weight > 0 else less_helps):
+                self._wanted.add(self._problem.names[fact.a])
 
     def _require_resolvable(self, name: str, form: Form) -> None:
         """A term that is lost in the tolerance of the whole could be broken unseen."""
@@ -207,6 +221,7 @@ class Translation:
             return
         form, others, _ = self._linear(expression, self.component)
         self.objective = Form.total([(self.sign, form)])
+        self._find_wanted_moves(self.objective, more_helps=False, less_helps=True)
         if others:
             self.obstacles.append(f"{self.component.name} uses the variable {others[0][0].name}")
             self.rest = sum(_least(variable, self.sign * factor) for variable, factor in others)

@@ -26,6 +26,7 @@ from rowlayout.runs.threads import starting_threads
 Ending = Literal["optimal", "infeasible", "stopped", "unsuited"]
 
 UNSUITED = "the numbers within one constraint differ too much in size for it to be trusted"
+UNBOUNDED = "HiGHS found the model unbounded: a variable in the objective lacks a bound."
 
 # The part of a bound that is given up for HiGHS's tolerances, after scaling.
 _BOUND_MARGIN = 2e-10
@@ -85,7 +86,7 @@ def solve_program(
             elif value in ("optimal", "infeasible"):
                 return value
             else:
-                run.give_up(f"HiGHS gave up: {value}.")
+                run.give_up(UNBOUNDED if value == "unbounded" else f"HiGHS gave up: {value}.")
                 break
     return "stopped"
 

@@ -19,6 +19,7 @@ Send = Callable[[str, Any], None]
 _ENDINGS = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
 
 
@@ -52,11 +53,22 @@ def solve(job: dict[str, Any], send: Send) -> None:
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
         send("solution", np.array(highs.getSolution().col_value))
     ending = _ENDINGS.get(status, highs.modelStatusToString(status))
-    if status == highspy.HighsModelStatus.kUnboundedOrInfeasible and _bounded_below(job):
-        ending = "infeasible"
+    if status == highspy.HighsModelStatus.kUnboundedOrInfeasible:
+        ending = "infeasible" if _bounded_below(job) else _without_objective(highs)
     if ending == "optimal":
         send_bound(info.mip_dual_bound if job["integer"].any() else info.objective_function_value)
     send("end", ending)
+
+
+def _without_objective(highs: highspy.Highs) -> str:
+    """Tell an unbounded program from an infeasible one: the first has a solution."""
+    highs.clearCallbacks()
+    columns = highs.getNumCol()
+    highs.changeColsCost(columns, np.arange(columns, dtype=np.int32), np.zeros(columns))
+    highs.run()
+    status = highs.getModelStatus()
+    ending = _ENDINGS.get(status, highs.modelStatusToString(status))
+    return "unbounded" if ending == "optimal" else ending
 
 
 def _bounded_below(job: dict[str, Any]) -> bool:

@@ -1,5 +1,6 @@
 """The betweenness model of Amaral (2009)."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import combinations
 from typing import Any
@@ -12,12 +13,17 @@ from rowlayout.models.expressions import lengths_by_name, transport_cost
 from rowlayout.models.formulation import attach, require_kind, set_values
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.base import Problem
+from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
+from rowlayout.runs.memory import shortage
 
 # The weights of between[a, k, b], [a, k, c] and [b, k, c] in each triangle row, and its limit.
 # Any other k splits a, b and c into two sides, so it parts no pair of them, or two.
 _TRIANGLES = (((1, -1, -1), 0), ((-1, 1, -1), 0), ((-1, -1, 1), 0), ((1, 1, 1), 2))
+
+# 700 in the model, and the rest while it is written to a file.
+_BYTES_PER_ROW = 1900
 
 Triangle = tuple[Hashable, Hashable, Hashable, Hashable, int]
 """The members k, a, b and c of a triangle row, and which of the four rows on them it is."""
@@ -44,6 +50,13 @@ def betweenness_model(
         those that its solutions violate are added.
     """
     require_kind(problem, SingleRow, "betweenness")
+    rows = 16 * math.comb(problem.n, 4)
+    if triangles and (lack := shortage(rows * _BYTES_PER_ROW)):
+        raise InputError(
+            f"the betweenness model of {problem.n} facilities has {rows:,} triangle rows: it "
+            f"{lack}. Use love-wong, or in Python triangles=False, with which solve_model adds "
+            "the rows that it needs"
+        )
     model = pyo.ConcreteModel("betweenness")
     add_betweenness(model, problem.names, triangles)
     add_distances(model, problem)
@@ -79,17 +92,11 @@ def _at_most(variables: list[Any], weights: Iterable[float], limit: float) -> An
     return None, LinearExpression(linear_coefs=list(weights), linear_vars=variables), limit
 
 
-def add_violated_triangles(model: Any) -> int:
-    """Add the triangle rows that the values of ``middle`` break, and return how many.
+def violated_triangles(model: Any) -> list[Triangle]:
+    """The triangle rows that the values of ``middle`` break. A variable without one breaks none.
 
     Whole values that keep ``one_in_the_middle`` and break none of them are a layout.
     """
-    add_triangles(model, rows := violated_triangles(model))
-    return len(rows)
-
-
-def violated_triangles(model: Any) -> list[Triangle]:
-    """The triangle rows that the values of ``middle`` break. A variable without one breaks none."""
     if not len(model.middle):
         return []
     # ``middle`` begins with the first two members, and each of the others between them in turn.

@@ -6,7 +6,12 @@ from typing import Any
 import pyomo.environ as pyo
 
 from rowlayout.models import expressions
-from rowlayout.models.formulation import attach, require_kind, set_values
+from rowlayout.models.formulation import (
+    attach,
+    breaks_symmetry,
+    require_kind,
+    set_values,
+)
 from rowlayout.problems.base import Problem
 from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
@@ -84,7 +89,7 @@ def _heaviest_pair(problem: Problem) -> tuple[str, str]:
 
 
 def _load(model: Any, problem: SingleRow, layout: Layout) -> None:
-    if model.component("symmetry") is not None and model.symmetry.active:
+    if breaks_symmetry(model):
         left, right = _heaviest_pair(problem)
         if layout.centres[left] > layout.centres[right]:
             layout = problem.arrange(layout.permutation[::-1])

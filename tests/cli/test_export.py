@@ -179,3 +179,9 @@ def test_a_variable_without_a_value_is_named_and_nothing_is_written(tmp_path):
     with pytest.raises(rl.InputError, match="mine has no value"):
         models.write_model(model, tmp_path / "m.lp", start_path=tmp_path / "m.sol")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_model_that_memory_cannot_hold_is_refused_before_it_is_built(monkeypatch):
+    monkeypatch.setattr("rowlayout.runs.memory.spare_memory", lambda: 10**9)
+    with pytest.raises(rl.InputError, match=r"1,462,240 triangle rows: it needs 2.8 GB"):
+        models.betweenness_model(rl.SingleRow(*random_data(40)))

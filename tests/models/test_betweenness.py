@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import rowlayout as rl
 from rowlayout import models
 from rowlayout.bounds.single_row.betweenness import Relaxation
-from rowlayout.models.single_row.betweenness import add_violated_triangles, violated_triangles
+from rowlayout.models.single_row.betweenness import add_triangles, violated_triangles
 from rowlayout.runs.run import Run
 from support import assert_proved, instances, random_data, row_optimum
 from support.single_row import circulant
@@ -87,7 +87,8 @@ def test_the_rows_added_are_those_of_the_whole_model_that_the_values_break(n):
         for model in (whole, bare):
             model.middle[triple].set_value(value, skip_validation=True)
     broken = {str(row.expr) for row in whole.triangle.values() if pyo.value(row.body) > row.ub}
-    assert add_violated_triangles(bare) == len(broken) >= (n > 3)
+    add_triangles(bare, violated_triangles(bare))
+    assert len(bare.triangle) == len(broken) >= (n > 3)
     assert {str(row.expr) for row in bare.triangle.values()} == broken
 
 

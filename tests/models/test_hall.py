@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import rowlayout as rl
 from rowlayout import models
-from support.hall import halls, in_unit
+from support.hall import halls, in_unit, optimum
 
 
 def holds(model):
@@ -40,3 +40,21 @@ def test_a_users_constraint_may_take_the_optimum_off_the_grid():
     result = models.solve_model(model, start=["1", "2"], threads=1)
     assert result.cost == pytest.approx(1.3)
     assert 1.3 - 1e-4 < result.lower_bound <= 1.3
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        lambda m: m.moved["1"].fix(1),
+        lambda m: m.add_component("too", pyo.Constraint(expr=m.moved["1"] >= m.moved["3"])),
+    ],
+)
+def test_a_facility_that_is_paid_for_may_stay(demand):
+    data = {"lengths": np.array([2, 2, 2]), "flows": np.ones((3, 3)) - np.eye(3), "rows": 1}
+    data |= {"today": {"1": [1, 0], "2": [1, 2], "3": [1, 9]}, "fixed": [["1", 0]]}
+    data |= {"move_costs": {"1": 3, "2": 50, "3": 1}}
+    demand(model := models.hall_model(rl.Hall(**data)))
+    result = models.solve_model(model, threads=1)
+    assert result.cost == pytest.approx(best := optimum(data))
+    assert result.objective == pytest.approx(best + 3) == model.cost()
+    assert best + 3 - 1e-3 < result.lower_bound <= best + 3

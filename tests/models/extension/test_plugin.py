@@ -53,3 +53,14 @@ def test_a_time_limit_and_a_maximum():
 def test_a_misspelt_option_is_refused():
     with pytest.raises(rl.InputError, match="no option 'time_limt'"):
         pyo.SolverFactory("rowlayout").solve(models.love_wong_model(shop()), time_limt=5)
+
+
+@pytest.mark.parametrize("possible", [True, False])
+def test_an_objective_without_a_bound(possible):
+    model = models.love_wong_model(shop())
+    model.gain, model.whole = pyo.Var(), pyo.Var([0, 1], within=pyo.Integers, bounds=(0, 9))
+    model.cost.expr -= model.gain
+    model.odd = pyo.Constraint(expr=5 * model.whole[0] + 7 * model.whole[1] == 23 + possible)
+    results = pyo.SolverFactory("rowlayout").solve(model, threads=1)
+    expected = Ending.unbounded if possible else Ending.infeasible
+    assert results.solver.termination_condition == expected

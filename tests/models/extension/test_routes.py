@@ -1,9 +1,12 @@
 """Each route, and each part of the native one, against a brute force."""
 
+import numpy as np
+import pyomo.environ as pyo
 import pytest
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
+import rowlayout as rl
 from rowlayout import models
 from rowlayout.bounds.circular.extended import ExtendedRelaxation
 from rowlayout.exact.circular.tree import Tree
@@ -93,3 +96,12 @@ def test_the_tree_of_a_loop_alone(case):
     run, view = bare_run(case)
     Tree(ExtendedRelaxation(case.problem, view.extension, None)).grow(run)
     assert_solved(case, run.result())
+
+
+@pytest.mark.parametrize("name", ["middle", "ends_at", "symmetry"])
+def test_a_users_component_may_have_a_name_that_other_models_use(name):
+    problem = rl.Generalized([2, 3, 1], np.ones((3, 3)), floor_length=8, before=[["2", "1"]])
+    model = models.generalized_model(problem)
+    model.add_component(name, pyo.Var(initialize=0))
+    result = models.solve_model(model, threads=1)
+    assert (result.status, result.cost) == ("optimal", rl.solve(problem, "dp").cost)
