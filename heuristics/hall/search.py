@@ -27,7 +27,8 @@ _SMALL = 100
 _NARROW, _WIDEST = 24, 4096
 # Temperatures, as shares of what a typical move costs.
 _HOT, _WARM, _COLD, _POLISH, _FROZEN = 3.0, 0.3, 0.07, 0.04, 0.03
-_FIRST_SWEEPS = 20
+_FIRST_SWEEPS, _SHORT_SWEEPS = 20, 4
+_STALE = 50  # annealings in a row that leave a pool's best as it is
 _FRESH = 0.3  # the share of starts that do not come from the pool
 _CROSSED = 0.6  # the share of the others that join two members
 _ANYWAY = 0.1  # the share of beams' results too poor for the pool that are polished all the same
@@ -91,7 +92,8 @@ class _Searcher:
         hall = self._hall
         # The beam and the columns know nothing of constraints, or of the aisle.
         if hall.rows == 1 or hall.constraints or hall.aisle or (self._plan.today.row >= 0).any():
-            return {self._reanneal: 1.0}
+            free = hall.n <= _SMALL and self._plan.today.max_moves > hall.n / 2
+            return {self._evolve if free else self._reanneal: 1.0}
         if np.ptp(hall.padded_lengths) == 0 and hall.clearances is None:
             return {self._recolumn: 0.85, self._reanneal: 0.15}
         return {self._reanneal: 0.1, self._rebuild: 0.45, self._widen: 0.25, self._join: 0.2}
@@ -108,10 +110,23 @@ class _Searcher:
         rough = yield from self._starter.in_columns(sketch, temperatures)
         yield from self._anneal(rough, _FROZEN, n)
 
-    def _reanneal(self) -> Work:
+    def _evolve(self) -> Work:
+        """Short annealings, and a new pool once this one is stale.
+
+        Constraints part the layouts into a few deep valleys, and a pool soon sinks into one. In a
+        large hall, or with few moves, long annealings do better.
+        """
+        idle = 0
+        while idle < _STALE:
+            best = self._pool.cost
+            yield from self._reanneal(_SHORT_SWEEPS)
+            idle = idle + 1 if best == self._pool.cost < math.inf else 0
+        self._pool, self._rounds = Pool(_POOL_SIZE, self._alike), 0
+
+    def _reanneal(self, sweeps: int = _FIRST_SWEEPS) -> Work:
         """Anneal a fresh layout, a member or a cross of two, for longer each time."""
         rng, n, self._rounds = self._rng, self._hall.n, self._rounds + 1
-        steps = int(_FIRST_SWEEPS * n * math.sqrt(min(n, 40) * self._rounds))
+        steps = int(sweeps * n * math.sqrt(min(n, 40) * self._rounds))
         # In a long hall, far moves cost much more than near ones.
         heat = _WARM * (_HOT / _WARM) ** rng.random() * max(1.0, n / 50) ** 2
         if self._rounds <= _FIRST_MEMBERS or not self._pool.members or rng.random() < _FRESH:

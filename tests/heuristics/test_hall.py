@@ -14,6 +14,7 @@ from rowlayout.heuristics.hall.drafts import COST, EXCESS
 from rowlayout.heuristics.hall.junctions import Junctions
 from rowlayout.heuristics.hall.moves import DRAWS
 from rowlayout.heuristics.hall.starts import Starter
+from rowlayout.heuristics.pool import Pool
 from rowlayout.runs.spacing.choices import settled
 from rowlayout.runs.spacing.plan import new_plan
 from support import DATA, ROOT, needs_data, outcome, random_data
@@ -109,3 +110,16 @@ def test_each_published_layout_has_its_cost_and_beats_the_reference():
         row, start = np.array([places[i + 1] for i in range(hall.n)]).T[:, None]
         (cost,) = costs({"lengths": hall.lengths, "flows": hall.flows}, row, start)
         assert cost == float(record["cost"]) < float(record["reference"]) == references[path]
+
+
+def test_a_stale_pool_is_replaced_and_its_best_is_kept(monkeypatch):
+    pools = []
+
+    def new_pool(*arguments):
+        pools.append(Pool(*arguments))
+        return pools[-1]
+
+    monkeypatch.setattr("rowlayout.heuristics.hall.search.Pool", new_pool)
+    result = rl.solve(rl.generate(10, "hall"), "search", iterations=100, threads=1)
+    assert len(pools) > 1
+    assert result.cost <= min(pool.cost for pool in pools) + 1e-6
