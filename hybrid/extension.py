@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 from rowlayout.bounds.circular.extended import ExtendedRelaxation
@@ -10,12 +11,12 @@ from rowlayout.exact.extension import labels
 from rowlayout.exact.extension.walled import WalledView
 from rowlayout.exact.sdp.search import branch_and_bound, needs_memory
 from rowlayout.heuristics.extension.search import Annealer
+from rowlayout.hybrid.following import followed
 from rowlayout.hybrid.table import methods_for
 from rowlayout.models.extension.highs import OnHighs
 from rowlayout.models.extension.judge import Judge
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
-from rowlayout.runs.result import Progress
 from rowlayout.runs.run import Run
 
 # Up to this size a packed row has no use for the layout and the bound of the free problem.
@@ -57,9 +58,12 @@ class _Routes:
     def __init__(self, run: Run[Any], judge: Judge) -> None:
         self.run, self.judge, self.highs = run, judge, OnHighs(judge)
         self.problem, self.extension = run.problem, judge.extension
-        rows = judge.model.component("rows") if self.problem.rows > 1 else None
-        self.annealer = Annealer(self.extension, 1 if rows is None else len(rows))
         self.start = self.problem.arrange(range(self.problem.n))
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        """Making it compiles its kernels, which a model with nothing added does not need."""
+        return Annealer(self.extension, len(self.judge.model.rows) if self.problem.rows > 1 else 1)
 
     def take_start(self) -> None:
         run, judge = self.run, self.judge
@@ -94,16 +98,13 @@ class _Routes:
     def _free_problem(self, stage: Run[Any], run: Run[Any]) -> None:
         """Its bound holds under any constraints, and its layout is a good start."""
 
-        def follow(state: Progress) -> None:
-            if state.lower_bound is not None:
-                run.stage(state.stage).prove(state.lower_bound)
-            if side.layout and side.layout is not self.start:
-                self.start = side.layout
-                if not run.goal.violations(side.layout):
-                    run.offer(side.layout)
+        def take(layout: Layout) -> None:
+            self.start = layout
+            if not run.goal.violations(layout):
+                run.offer(layout)
 
         if not stage.done or run.layout is None:
-            side = stage.side_run(self.problem, follow)
+            side = followed(stage, self.problem, lambda bound: bound, take)
             methods_for(self.problem.kind, "solve")["auto"](side)
             if (result := side.result()).status == "infeasible" and not side.word_of:
                 run.refute(result.message or "")
@@ -140,18 +141,16 @@ class _Routes:
     def _on_the_part(self, stage: Run[Any], step: Callable[[Run[Any]], None]) -> None:
         """A step on what translates. Its bounds hold, but its layouts must pass the model."""
         run, judge = self.run, self.judge
-        rest = judge.translation.rest or 0.0
         valid = judge.translation.intact and (judge.ordered or self.extension.objective is None)
+        rest = (judge.translation.rest or 0.0) if valid else -math.inf
 
-        def follow(state: Progress) -> None:
-            if valid and state.lower_bound is not None:
-                run.stage(state.stage).prove(state.lower_bound + rest)
-            if run.layout is None and side.layout is not None:
-                judge.offer(stage, judge.turned(side.layout))
+        def take(layout: Layout) -> None:
+            if run.layout is None:
+                judge.offer(stage, judge.turned(layout))
 
         if run.done and run.layout:
             return
-        side = stage.side_run(self.problem, follow)
+        side = followed(stage, self.problem, lambda bound: bound + rest, take)
         side.goal = self.extension
         if run.layout and not self.extension.violations(run.layout):
             side.offer(run.layout)

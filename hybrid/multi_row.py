@@ -6,12 +6,13 @@ from rowlayout.bounds.multi_row import from_single_row, overlap_allowances
 from rowlayout.exact.multi_row.sweep import dp, table_bytes
 from rowlayout.heuristics.multi_row.search import search
 from rowlayout.heuristics.multi_row.vns import vns
+from rowlayout.hybrid.following import followed
 from rowlayout.hybrid.method import Builder, Method
 from rowlayout.hybrid.single_row import methods as single_row
+from rowlayout.problems.layout import Layout
 from rowlayout.problems.multi_row import MultiRow
 from rowlayout.problems.single_row import SingleRow
 from rowlayout.runs.memory import shortage
-from rowlayout.runs.result import Progress
 from rowlayout.runs.run import Run
 
 DP_LIMIT = 30
@@ -65,13 +66,12 @@ def single_row_bound(run: Run[MultiRow]) -> None:
     if allowances is None:
         return
 
-    def carry_over(state: Progress) -> None:
-        if state.lower_bound is not None:
-            run.prove(from_single_row(state.lower_bound, allowances, m))
-        if m == 1 and side.layout is not None and side.cost < run.cost:
-            run.offer(problem.arrange(side.layout.permutation))
+    def take(line: Layout) -> None:
+        if m == 1:
+            run.offer(problem.arrange(line.permutation))
 
-    side = run.side_run(SingleRow(problem.lengths, problem.flows), carry_over)
+    relaxed = SingleRow(problem.lengths, problem.flows)
+    side = followed(run, relaxed, lambda bound: from_single_row(bound, allowances, m), take)
     side.budget = replace(side.budget, gap=run.budget.gap if m == 1 else _SINGLE_ROW_GAP)
     (single_row.auto if m == 1 else single_row.auto_bound)(side)
 

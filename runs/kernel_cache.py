@@ -29,12 +29,18 @@ _sources: dict[Function, bytes] = {}
 def cache_for(function: Function) -> Any:
     """What a dispatcher takes as its cache."""
     # Read now, because the file may be edited while this process runs.
-    with suppress(OSError):
-        _sources[function] = hashlib.sha256(Path(inspect.getfile(function)).read_bytes()).digest()
+    _sources[function] = _source(function)
     try:
         return _Cache(function)
     except (OSError, RuntimeError):
         return _NoCache()
+
+
+def _source(function: Function) -> bytes:
+    try:
+        return hashlib.sha256(Path(inspect.getfile(function)).read_bytes()).digest()
+    except OSError:
+        return function.__code__.co_code
 
 
 class _Cache(FunctionCache):
@@ -109,6 +115,9 @@ def _ingredients(function: Function, seen: set[object]) -> Iterator[object]:
             if is_jitted(value):
                 if value.py_func not in seen:
                     yield from _ingredients(value.py_func, seen)
+            elif inspect.isfunction(value) and not value.__module__.startswith(("numpy", "numba")):
+                # A plain function that numba has been taught, as those of lanes.py.
+                yield _source(value)
             elif isinstance(value, ModuleType):
                 if (function, value) not in seen:
                     seen.add((function, value))

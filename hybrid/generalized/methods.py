@@ -9,11 +9,13 @@ from rowlayout.exact.generalized.dp import dp
 from rowlayout.exact.sdp.search import branch_and_bound, needs_memory
 from rowlayout.heuristics.cuckoo import cuckoo
 from rowlayout.heuristics.generalized.search import search
+from rowlayout.hybrid.following import followed
 from rowlayout.hybrid.generalized.conflicts import Solver, decide, refute_a_group, refute_quickly
 from rowlayout.hybrid.generalized.sdp import view_of
 from rowlayout.hybrid.method import Builder, Method
 from rowlayout.hybrid.single_row import methods as single_row
 from rowlayout.problems.generalized import Generalized
+from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
 from rowlayout.runs.memory import shortage
 from rowlayout.runs.run import Run
@@ -129,16 +131,14 @@ def _bound_by_parts(run: Run[Generalized], bound_row: Callable[[Run[SingleRow]],
     if run.done and not same:
         return
 
-    def follow(_: object = None) -> None:
-        if same and side.layout:
-            run.offer(problem.arrange(side.layout.permutation))
-        run.prove(side.lower_bound + construction)
+    def take(line: Layout) -> None:
+        if same:
+            run.offer(problem.arrange(line.permutation))
 
-    side = run.side_run(problem.relaxed(), follow)
+    side = followed(run, problem.relaxed(), lambda bound: bound + construction, take)
     if run.layout:
         side.offer(side.problem.arrange(run.layout.permutation))
     bound_row(side)
-    follow()
 
 
 def _exactly(run: Run[Generalized], solve: Solver) -> None:

@@ -10,11 +10,12 @@ from rowlayout.bounds.hall.overlaps import total_excess
 from rowlayout.bounds.single_row.quick import quick_bounds
 from rowlayout.exact.hall.columns import column_bytes, columns
 from rowlayout.exact.hall.sweep import steps_within, sweep, sweep_bytes
+from rowlayout.hybrid.following import followed
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.hall import Hall
+from rowlayout.problems.layout import Layout
 from rowlayout.problems.single_row import SingleRow
 from rowlayout.runs.memory import shortage, spare_memory
-from rowlayout.runs.result import Progress
 from rowlayout.runs.run import Run
 from rowlayout.runs.spacing.choices import settled
 
@@ -58,18 +59,13 @@ def _carry_over(run: Run[Hall], method: Callable[[Run[SingleRow]], None], whole:
     excess = total_excess(hall, rows, lambda: rows > 1 and run.done, rings=run.remaining > 1)
     if excess is None:
         return
-    best = np.inf
 
-    def listen(state: Progress) -> None:
-        nonlocal best
-        if state.lower_bound is not None:
-            run.prove((state.lower_bound - excess) / rows)
-        if whole and side.layout is not None and side.cost < best:
-            best, layout = side.cost, hall.arrange(side.layout.permutation)
-            if not hall.violations(layout):
-                run.offer(layout)
+    def take(line: Layout) -> None:
+        if whole and not hall.violations(layout := hall.arrange(line.permutation)):
+            run.offer(layout)
 
-    side = run.side_run(SingleRow(hall.padded_lengths, hall.flows), listen)
+    relaxed = SingleRow(hall.padded_lengths, hall.flows)
+    side = followed(run, relaxed, lambda bound: (bound - excess) / rows, take)
     side.budget = replace(side.budget, gap=run.budget.gap if whole else _SINGLE_ROW_GAP)
     method(side)
 

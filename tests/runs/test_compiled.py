@@ -17,6 +17,7 @@ from rowlayout.runs.threads import Team
 
 HEADER = "from rowlayout.runs.compiled import kernel\n"
 CALLEE = HEADER + "@kernel\ndef inner():\n    return {}\n"
+TAUGHT = "import numba.extending\n" + CALLEE.replace("@kernel", "@numba.extending.register_jitable")
 CONSTANTS = "import collections\nONE, other = {}, {}\nPair = collections.namedtuple('Pair', '{}')\n"
 CALLER = """
 import constants
@@ -68,6 +69,8 @@ def test_a_change_in_another_file_is_noticed(load, tmp_path):
         ("constants.py", CONSTANTS.format(20, 100, "a b"), 1122),
         ("constants.py", CONSTANTS.format(20, 200, "a b"), 1222),
         ("constants.py", CONSTANTS.format(20, 200, "b a"), 2222),
+        ("callee.py", TAUGHT.format(3), 2223),
+        ("callee.py", TAUGHT.format(4), 2224),
     ]:
         (tmp_path / file).write_text(text)
         assert [load()(), load()()] == [(value, False), (value, True)]
