@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Generic, Protocol, TypeVar
 
+import numpy as np
+
 
 class Costed(Protocol):
     @property
@@ -29,6 +31,10 @@ class Pool(Generic[M]):
     def cost(self) -> float:
         """The least cost of a member, or infinity."""
         return self.members[0].cost if self.members else math.inf
+
+    def pick(self, rng: np.random.Generator) -> M:
+        """A member, with a preference for the better ones."""
+        return self.members[(rng.geometric(0.25) - 1) % len(self.members)]
 
     def likes(self, newcomer: M) -> list[M]:
         members = self.members

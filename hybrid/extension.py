@@ -106,8 +106,8 @@ class _Routes:
         if not stage.done or run.layout is None:
             side = followed(stage, self.problem, lambda bound: bound, take)
             methods_for(self.problem.kind, "solve")["auto"](side)
-            if (result := side.result()).status == "infeasible" and not side.word_of:
-                run.refute(result.message or "")
+            if side.refuted and not side.word_of:
+                run.refute(side.result().message or "")
 
     def prove(self, run: Run[Any]) -> None:
         if run.done:
@@ -156,7 +156,7 @@ class _Routes:
             side.offer(run.layout)
         known: Layout | None = side.layout
         step(side)
-        if side.result().status == "infeasible" and judge.translation.intact:
+        if side.refuted and judge.translation.intact:
             run.refute(side.result().message or "")
         elif side.layout and side.layout is not known:
             self.start = side.layout

@@ -162,6 +162,10 @@ class Run(Generic[P]):
         )
 
     @property
+    def refuted(self) -> bool:
+        return self._record.infeasible is not None
+
+    @property
     def stopped(self) -> bool:
         """Whether the run was told to stop, as opposed to running out of time."""
         return self._signals.stopped

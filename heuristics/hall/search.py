@@ -222,9 +222,7 @@ class _Searcher:
                 self.record.keep(cost, layout)
 
     def _pick(self) -> _Member:
-        """A member, with a preference for the better ones."""
-        members = self._pool.members
-        return members[(self._rng.geometric(0.25) - 1) % len(members)]
+        return self._pool.pick(self._rng)
 
     def _alike(self, members: list[_Member], new: _Member) -> list[bool]:
         niche = _NICHE * self._hall.total_length

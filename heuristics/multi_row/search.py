@@ -141,9 +141,7 @@ class _Rebuilder:
             yield from moves.descend(self._rows, reach * self._mean_length)
 
     def _pick(self) -> Layout:
-        """A member, with a preference for the better ones."""
-        members = self._pool.members
-        return members[(self._rng.geometric(0.25) - 1) % len(members)].layout
+        return self._pool.pick(self._rng).layout
 
     def _alike(self, members: list[_Member], new: _Member) -> list[bool]:
         niche = _NICHE * self._problem.total_length

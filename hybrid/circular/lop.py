@@ -6,7 +6,7 @@ import numpy as np
 
 from rowlayout.bounds.circular.relaxation import Relaxation, converge
 from rowlayout.models.circular import bare_model, cyclic_triples, forbid_cycles, ordering_model
-from rowlayout.models.lazy import solve_lazily
+from rowlayout.models.lazy import LazyRows, run_lazily
 from rowlayout.models.runner import run_model
 from rowlayout.problems.circular import Circular
 from rowlayout.runs.run import Run
@@ -36,7 +36,7 @@ def _solve_lazily(run: Run[Circular]) -> None:
         forbid_cycles(model, triples)
         return model
 
-    solve_lazily(run, build, cyclic_triples, forbid_cycles)
+    run_lazily(run, build, LazyRows(cyclic_triples, forbid_cycles))
 
 
 def _rows_in_use(relaxation: Relaxation, names: tuple[str, ...]) -> list[tuple[str, ...]]:

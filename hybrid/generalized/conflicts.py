@@ -47,7 +47,7 @@ def refute_a_group(run: Run[Generalized], solve: Solver) -> None:
         if 1 < len(group) <= min(_LARGEST_GROUP, problem.n - 1) and not run.done:
             own = [rule for rule in rules if rule.a in group]
             stage = run.stage(run.name, _SECONDS_FOR_A_GROUP)
-            if _refuted(side := _attempt(stage, own, solve, sorted(group))):
+            if (side := _attempt(stage, own, solve, sorted(group))).refuted:
                 _blame(run, own, _test(solve, sorted(group)), side.word_of)
 
 
@@ -60,7 +60,7 @@ def decide(run: Run[Generalized], solve: Solver, explain: Solver) -> None:
         side = second if second.settled else side
     if side.layout:
         run.offer(run.problem.layout(side.layout))
-    elif _refuted(side):
+    elif side.refuted:
         _blame(run, rules, _test(explain, range(run.problem.n)), side.word_of)
 
 
@@ -95,10 +95,6 @@ def _attempt(
     return side
 
 
-def _refuted(run: Run[Generalized]) -> bool:
-    return run.settled and run.layout is None
-
-
 def _test(solve: Solver, members: Sequence[int]) -> Test:
     return lambda run, rules: _attempt(run, rules, solve, members)
 
@@ -121,7 +117,7 @@ def _blame(
 
     def conflict(rest: list[Rule]) -> bool:
         nonlocal word_of
-        if proved := _refuted(side := test(stage, rest)) and bool(word_of or not side.word_of):
+        if proved := (side := test(stage, rest)).refuted and bool(word_of or not side.word_of):
             word_of = side.word_of
         return proved
 

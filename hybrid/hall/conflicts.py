@@ -58,17 +58,13 @@ def decide(run: Run[Hall]) -> None:
     """
     hall = run.problem
     named = [c for c in hall.limits if c.kind != "max_moves"]
-    if _refuted(_attempt(run.share(run.name, 1 / 4), named, everyone=False)):
+    if _attempt(run.share(run.name, 1 / 4), named, everyone=False).refuted:
         _blame(run, named, everyone=False)
-    elif _refuted(side := _attempt(run, hall.limits, everyone=True)):
+    elif (side := _attempt(run, hall.limits, everyone=True)).refuted:
         explain(run)
     elif side.layout:
         rough = side.layout.row_indices, side.layout.x
         run.offer(settled(hall, *rough) or hall.place(*rough))
-
-
-def _refuted(run: Run[Hall]) -> bool:
-    return run.settled and run.layout is None
 
 
 def explain(run: Run[Hall]) -> None:
@@ -107,7 +103,7 @@ def _blame(run: Run[Hall], limits: list[Constraint], everyone: bool) -> None:
     hall, stage = run.problem, explaining(run)
 
     def conflict(rest: list[Constraint]) -> bool:
-        return _refuted(_attempt(stage.stage(run.name, _SECONDS_FOR_A_TEST), rest, everyone))
+        return _attempt(stage.stage(run.name, _SECONDS_FOR_A_TEST), rest, everyone).refuted
 
     limits = narrowed(stage, limits, conflict)
     text = accusation([limit.sentence(hall.names) for limit in limits])

@@ -1,18 +1,20 @@
 """The betweenness model on HiGHS, with no more rows and variables than it needs."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from rowlayout.bounds.single_row.betweenness import Relaxation
-from rowlayout.models.formulation import load_layout
-from rowlayout.models.lazy import solve_lazily
-from rowlayout.models.runner import compile_within
-from rowlayout.models.single_row.betweenness import add_cut, betweenness_model, nearest_layout
+from rowlayout.models.lazy import LazyRows, run_lazily
+from rowlayout.models.single_row.betweenness import (
+    add_cut,
+    add_triangles,
+    betweenness_model,
+    nearest_layout,
+    violated_triangles,
+)
 from rowlayout.problems.single_row import SingleRow
 from rowlayout.runs.run import Run
-from rowlayout.runs.threads import until_done
 
 # Cutting ends once so many rounds together have closed less than this part of the gap.
 _STALL_ROUNDS = 4
@@ -44,9 +46,7 @@ def betweenness(run: Run[SingleRow]) -> None:
             variables[j].fix(int(reduced[j] < 0))
         return model
 
-    if (model := until_done(run, build)) is not None:
-        load_best = partial(load_layout, model)
-        solve_lazily(run, compile_within(run, model), load_best, run.offer, run.offer)
+    run_lazily(run, build, LazyRows(violated_triangles, add_triangles))
 
 
 def add_larger_cuts(run: Run[Any], model: Any) -> None:

@@ -10,8 +10,9 @@ from rowlayout.models.extension.judge import Judge
 from rowlayout.models.formulation import load_layout, own_component
 from rowlayout.models.highs.program import values_of
 from rowlayout.models.highs.solver import UNSUITED, solve_program
-from rowlayout.models.lazy import solve_lazily
+from rowlayout.models.lazy import LazyRows, solve_lazily
 from rowlayout.models.runner import Compiled, compile_within
+from rowlayout.models.single_row.betweenness import add_triangles, violated_triangles
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.layout import Layout
 from rowlayout.runs.run import Run
@@ -52,8 +53,8 @@ class OnHighs:
         """From the run's best layout."""
         judge = self._judge
 
-        def offer(layout: Layout) -> None:
-            if judge.offer(run, layout):
+        def offer(layout: Layout, breaks_a_triangle: bool = False) -> None:
+            if not breaks_a_triangle and judge.offer(run, layout):
                 run.note(
                     "A solution of HiGHS breaks a constraint once it is rounded, and is left out."
                 )
@@ -62,7 +63,8 @@ class OnHighs:
             return
         # A betweenness model may have been built without its triangle rows.
         if all(own_component(judge.model, name) is not None for name in ("middle", "triangle")):
-            ending = solve_lazily(run, compiled, lambda _: judge.confirm(run), offer)
+            rows = LazyRows(violated_triangles, add_triangles)
+            ending = solve_lazily(run, compiled, rows, lambda _: judge.confirm(run), offer)
         else:
             judge.confirm(run)
             ending = compiled.solve(run, offer)

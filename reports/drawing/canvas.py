@@ -12,10 +12,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
+from matplotlib.ticker import FuncFormatter
 
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.base import Problem
 from rowlayout.reports.drawing.fonts import families
+from rowlayout.runs.wording import number
 
 Style = dict[str, Any]
 """Keywords for a matplotlib artist."""
@@ -115,3 +117,14 @@ def busiest(problem: Problem, facilities: Ints, count: int) -> Ints:
 def omitted_names(count: int) -> str:
     """The end of a caption, if some names found no room."""
     return f" {count} facilities with little flow are not named." if count else ""
+
+
+def finish_chart(ax: Axes, across: str, up: str) -> None:
+    """The axes, their labels and the legend of a chart of costs."""
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
+    ax.set_xlabel(across, size=9, color=FAINT)
+    ax.set_ylabel(up, size=9, color=FAINT)
+    ax.spines[["right", "top"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(FAINT)
+    ax.tick_params(which="both", colors=FAINT, labelsize=8)
+    ax.legend(fontsize=8, frameon=False)

@@ -34,13 +34,7 @@ def draw(ax: Axes, result: Result) -> None:
         ax.set_xlim(left=0)
     _zoom_to_the_end(ax, costs, bounds)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    ax.set_xlabel("Seconds", size=9, color=canvas.FAINT)
-    ax.set_ylabel("Cost", size=9, color=canvas.FAINT)
-    ax.spines[["right", "top"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color(canvas.FAINT)
-    ax.tick_params(which="both", colors=canvas.FAINT, labelsize=8)
-    ax.legend(fontsize=8, frameon=False)
+    canvas.finish_chart(ax, "Seconds", "Cost")
 
 
 def _zoom_to_the_end(ax: Axes, costs: Floats, bounds: Floats) -> None:

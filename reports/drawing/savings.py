@@ -4,11 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
 
 from rowlayout.reports.drawing import canvas
 from rowlayout.reports.savings import Saving
-from rowlayout.runs.wording import number
 
 
 def draw(ax: Axes, steps: Sequence[Saving]) -> None:
@@ -25,10 +23,4 @@ def draw(ax: Axes, steps: Sequence[Saving]) -> None:
         ax.text(place, 0, "no layout", size=canvas.SMALL, ha="center", va="bottom", rotation=90)
     ax.set_xticks(places, [step.label for step in steps])
     ax.set_xlim(-0.6, len(steps) - 0.4)
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value)))
-    ax.set_xlabel("Moves allowed", size=9, color=canvas.FAINT)
-    ax.set_ylabel("Saving", size=9, color=canvas.FAINT)
-    ax.spines[["right", "top"]].set_visible(False)
-    ax.spines[["left", "bottom"]].set_color(canvas.FAINT)
-    ax.tick_params(colors=canvas.FAINT, labelsize=8)
-    ax.legend(fontsize=8, frameon=False)
+    canvas.finish_chart(ax, "Moves allowed", "Saving")
