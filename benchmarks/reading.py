@@ -13,6 +13,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+import openpyxl
 from common import print_header, print_row
 
 import rowlayout as rl
@@ -60,6 +61,12 @@ def files_past_a_limit(folder: Path) -> Iterator[tuple[str, Path]]:
     for label, text in texts.items():
         path.write_text(text())
         yield label, path
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in edge_list(100_000, 100_000).splitlines():
+        sheet.append(line.split(","))
+    book.save(path)
+    yield "a list of 100,000 names, xlsx", path
     with path.open("wb") as file:
         file.truncate(2**30)
     yield "a file of 1 GB", path

@@ -49,9 +49,9 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
     add("--clearance", type=float, metavar="X", help="the space between neighbours")
     add(
         "--flows",
-        choices=READINGS,
-        help="pairs: each pair is given once; from-to: add both directions "
-        "(default: pairs if the matrix is symmetric or triangular)",
+        choices=(*READINGS, "upper", "lower"),
+        help="pairs: each pair is given once; from-to: add both directions; upper, lower: "
+        "only that triangle of a chart has flows (default: pairs if the matrix is symmetric or triangular)",
     )
     add(
         "--directed",

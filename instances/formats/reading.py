@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from rowlayout.files.atomic import PathLike
@@ -67,7 +68,8 @@ def read(
     clearance
         Added to every length.
     flows
-        "pairs" if the matrix gives each pair once, "from-to" to add both directions.
+        "pairs" if the matrix gives each pair once, "from-to" to add both directions. "upper" or
+        "lower" if only that triangle of a spreadsheet's chart has flows.
     directed
         Make a circular problem of undirected flows. With "one-way" each goes to the later
         facility of its pair; with "random" to either, as ``seed`` decides.
@@ -96,6 +98,7 @@ def read(
         With the file, the place in it and the cause.
     """
     _check_options(problem, directed, seed, apart)
+    triangle, flows = (flows, None) if flows in ("upper", "lower") else (None, flows)
     # Tried on the smallest problem, so that a bad option is not blamed on the file.
     MultiRow([1], [[0]], rows=1 if rows is None else rows, clearance=clearance or 0, reading=flows)
     overrides = {"rows": rows, "clearance": clearance, "reading": flows}
@@ -103,6 +106,7 @@ def read(
     overrides = {key: value for key, value in overrides.items() if value is not None}
     dialect, account = as_dialect(decimal, column, origins), _account or Account()
     place, weights = as_place(sheet, range), as_ratings(ratings)
+    dialect = replace(dialect, sheet=place.sheet, has_range=bool(place.area), triangle=triangle)
 
     source = _open(path, encoding, dialect)
     lengths_place, lengths_file = _place_in(source, lengths), None
@@ -112,12 +116,16 @@ def read(
         if isinstance(source, list):
             options = Options(place, lengths_place, weights, apart, overrides)
             fields = parse_sheets(source, options, lengths_file, account)
-        elif any(place) or origins:
-            raise InputError("--sheet, --range and --origins are only for a spreadsheet")
+        elif any(place) or origins or triangle:
+            raise InputError(
+                "--sheet, --range, --origins and a triangle of --flows are only for a spreadsheet"
+            )
         else:
             fields = _parse(source, path, account)
             if lengths_file:
-                fields = lengths_file.replace_in(fields, _names(fields), account)
+                fields = lengths_file.replace_in(fields, _names(fields))
+        if lengths_file:
+            lengths_file.book.settle(account)
         del source
         for text in dialect.headings.unseen():
             raise InputError(f"--column names {quoted(text)}, but no such heading was found")

@@ -10,13 +10,10 @@ from pathlib import Path
 from rowlayout.files.atomic import PathLike
 from rowlayout.files.cells import unguard
 from rowlayout.instances.formats.numbers import meanings
-from rowlayout.instances.formats.sheets.headings import key
+from rowlayout.instances.formats.sheets.census import Census
 from rowlayout.instances.formats.sheets.sheet import MAX_ROWS, Dialect, Sheet
-from rowlayout.instances.formats.source import at
 from rowlayout.instances.formats.text.benchmark import first_numbers, numbered_lines, words
-from rowlayout.problems.arrays import MAX_FACILITIES, check_count
 from rowlayout.problems.errors import InputError
-from rowlayout.problems.names import loose
 
 # The comma comes last, so that it loses a tie: it also stands in names and numbers.
 _SEPARATORS = "\t;|,"
@@ -53,10 +50,11 @@ def parse_csv(text: str, path: PathLike, dialect: Dialect) -> Sheet:
         raise InputError("line 1: a quotation mark cannot be the separator; write sep=; or sep=,")
     separator = declared[1] if declared else _separator(text[:200_000], dialect)
     sheet = Sheet(str(path), dialect, comma_separated=separator == ",")
-    guarded, census = "'" in text, _Census(sheet)
+    guarded, census = "'" in text, Census(sheet, is_sure=True)
     for line, cells in islice(_records(text, separator), bool(declared), None):
         sheet.append(line, [unguard(cell) for cell in cells] if guarded else cells)
-        census.count_last_row()
+        if not dialect.has_range:
+            census.count_last_row()
     return sheet
 
 
@@ -93,54 +91,8 @@ def _sense(top: str, separator: str, dialect: Dialect) -> tuple[bool, int]:
     with suppress(InputError):
         for _, cells in islice(_records(top, separator), 200):
             if len(cells) > 1:
-                roles = [dialect.headings.role(cell) for cell in cells[:200]]
+                roles = [dialect.headings.role(cell) for cell in cells[:40]]
                 has_header |= "route" in roles or "operation" in roles
                 count += 1 + sum(map(bool, roles))
-                count += sum(bool(meanings(cell.strip())) for cell in cells[:200])
+                count += sum(bool(meanings(cell.strip())) for cell in cells[:40])
     return has_header, count
-
-
-class _Census:
-    """Counts the facilities of a list as it is parsed, to refuse too many early."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.columns: list[int] = []
-        self.top, self.has_routes = 0, False
-        self.spellings: set[str] = set()
-        self.names: set[str] = set()
-
-    def count_last_row(self) -> None:
-        sheet, r = self.sheet, len(self.sheet.rows) - 1
-        if not sheet.rows[r]:
-            self.columns, self.top, self.names = [], r, set()
-        elif not self.columns:
-            self.columns = self._columns_of_names(r) if r - self.top < _TOP_LINES else []
-        elif cells := {sheet.cell(r, c) for c in self.columns} - self.spellings:
-            self.spellings |= cells
-            self.names.update(loose(name) for cell in cells for name in self._names_in(cell))
-            # The margin is for a total, or the heading of a table that follows.
-            if len(self.names) > MAX_FACILITIES + 10:
-                with at(f"by {sheet.place(r)}"):
-                    check_count(len(self.names))
-
-    def _names_in(self, cell: str) -> list[str]:
-        """Only arrows part the names of a route for certain."""
-        return re.split(r"[-=]*>", cell) if ">" in cell else [cell] * (not self.has_routes)
-
-    def _columns_of_names(self, r: int) -> list[int]:
-        """Those under a header, or the first two of a file that starts with a flow."""
-        sheet = self.sheet
-        roles = {c: sheet.role(r, c) for c in sheet.filled(r, range(50))}
-        found = set(roles.values())
-        if not r and [sheet.is_word(r, c) for c in roles] == [True, True, False]:
-            return [] if any(found) else [*roles][:2]
-        wanted = {"from", "to"} if {"from", "to"} <= found else set()
-        self.has_routes = {"part", "route"} <= found and "name" not in found
-        if "part" in found:
-            wanted |= {"route"} if self.has_routes else {"name", "step"}
-        elif "length" in found:
-            wanted |= {"name"}
-        # "Name" may be that of a product.
-        named = [c for c, role in roles.items() if role in wanted]
-        return [c for c in named if "part" not in found or key(sheet.cell(r, c)) != "name"]

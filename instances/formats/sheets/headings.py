@@ -48,7 +48,7 @@ _PATTERNS = {
     rf"( {_NUMBER}| name| type)?",
     "route": r"(process |production )?(route|routing|path)|process flow|arbeitsfolge"
     rf"|({_STEP}s?|processing|production|routing) sequence|sequence of \w+",
-    "step": rf"{_STEP} ?\d+|\d+ ?(st|nd|rd|th)( {_STEP})?"
+    "step": rf"{_STEP} ?\d+( \d+)?|\d+ ?(st|nd|rd|th)( {_STEP})?"
     rf"|(first|second|third|fourth|fifth|last|final) {_STEP}",
     "operation": rf"(steps?|op|operations?|process|seq|sequence|vorgang|arbeitsgang)( {_NUMBER})?",
     "fixed": rf"fixed( at| start| place)?{_UNIT}",

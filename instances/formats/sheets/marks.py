@@ -1,12 +1,17 @@
 """What a sheet of a workbook holds besides its values."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import product, zip_longest
 from typing import Any
 
 from rowlayout.instances.formats.sheets.areas import Area, Cell, column_letters, runs
+from rowlayout.instances.formats.sheets.census import Census
+from rowlayout.instances.formats.sheets.headings import heading
 from rowlayout.instances.formats.sheets.sheet import MAX_ROWS, Dialect, Sheet, Unusable
 from rowlayout.problems.errors import InputError
+from rowlayout.problems.names import loose
 
 MAX_CELLS = 30_000_000
 
@@ -69,16 +74,28 @@ class Marks:
                     f"of {MAX_CELLS:,} cells in all; is there a stray cell far from the rest?"
                 )
 
-    def sheet(self, rows: list[list[Any]], path: str, dialect: Dialect) -> Sheet:
-        for (r, c), cell in self.unusable.items():
-            rows.extend([] for _ in range(r + 1 - len(rows)))
-            rows[r] += [""] * (c + 1 - len(rows[r]))
-            rows[r][c] = cell
+    def sheet(
+        self, rows: Iterable[list[Any]], path: str, dialect: Dialect, titles: list[str]
+    ) -> Sheet:
+        """``titles`` are those of all sheets, which tell whether this one may hold the flows."""
         sheet = Sheet(path, dialect, self.title, is_hidden=self.is_hidden)
-        for line, cells in enumerate(rows, 1):
+        usual = loose(dialect.sheet or "flows")
+        is_sure = len(titles) == 1 or loose(self.title) == usual
+        is_aside = self.is_hidden or heading(self.title) == "note" or usual in map(loose, titles)
+        is_counted, census = is_sure or not is_aside, Census(sheet, is_sure=is_sure)
+        faults: defaultdict[int, list[int]] = defaultdict(list)
+        for r, c in self.unusable:
+            faults[r].append(c)
+        for _, given in zip_longest(range(max(faults, default=-1) + 1), rows):
+            r, cells = len(sheet.rows), given or []
+            for c in faults.get(r, ()):
+                cells += [""] * (c + 1 - len(cells))
+                cells[c] = self.unusable[r, c]
             while cells and cells[-1] == "":
                 cells.pop()
-            sheet.append(line, cells)
+            sheet.append(r + 1, cells)
+            if is_counted and not dialect.has_range:
+                census.count_last_row()
         every_row, every_column = sheet.area
         for area in self.merges:
             if sheet.text(*(first := (area.rows[0], area.columns[0]))):

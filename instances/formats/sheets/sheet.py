@@ -31,10 +31,13 @@ class Dialect:
     decimal: str | None = None
     headings: Headings = field(default_factory=Headings)
     origins: str | None = None
+    triangle: str | None = None
+    sheet: str | None = None
+    has_range: bool = False
 
 
 @lru_cache(maxsize=2**14)
-def _text(cell: Any) -> str:
+def as_text(cell: Any) -> str:
     if isinstance(cell, Unusable):
         return "?"
     return tidy(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
@@ -71,7 +74,7 @@ class Sheet:
     used: CellSet = field(default_factory=CellSet)
 
     def append(self, line: int, cells: list[Any]) -> None:
-        self.rows.append(cells if any(map(_text, cells)) else [])
+        self.rows.append(cells if any(map(as_text, cells)) else [])
         self.lines.append(line)
         if len(self.rows[-1]) > MAX_FACILITIES:
             self._check_last_width()
@@ -90,6 +93,11 @@ class Sheet:
     def area(self) -> Area:
         return Area(range(len(self.rows)), range(max(map(len, self.rows), default=0)))
 
+    @cached_property
+    def rows_with_commas(self) -> set[int]:
+        """In a CSV file."""
+        return {r for r, row in enumerate(self.rows) if "," in "".join(row)}
+
     def rows_in(self, area: Area) -> range:
         return self.area.rows[area.rows.start : area.rows.stop]
 
@@ -102,7 +110,7 @@ class Sheet:
     def text(self, r: int, c: int) -> str:
         """A cell as tidy text. The number 7.0 reads "7"."""
         try:
-            return _text(self.rows[r][c]) if r >= 0 <= c else ""
+            return as_text(self.rows[r][c]) if r >= 0 <= c else ""
         except IndexError:
             return ""
 
@@ -130,12 +138,16 @@ class Sheet:
         """Those of the columns in which a row has something."""
         row = self.rows[r] if 0 <= r < len(self.rows) else []
         columns = range(len(row)) if columns is None else columns
-        return [c for c in columns if 0 <= c < len(row) and _text(row[c])]
+        return [c for c in columns if 0 <= c < len(row) and as_text(row[c])]
 
     def rest(self, r: int, without: CellSet) -> list[int]:
         """The columns in which a row has something that is not among ``without``."""
-        columns = without.others(r, len(self.rows[r]))
-        return self.filled(r, columns) if columns else []
+        row = self.rows[r]
+        return (
+            [c for c in columns if as_text(row[c])]
+            if (columns := without.others(r, len(row)))
+            else []
+        )
 
     # Using cells
 
@@ -154,7 +166,7 @@ class Sheet:
     def _name(self, r: int, c: int) -> str:
         if isinstance(cell := self.cell(r, c), Unusable):
             raise self.error(r, c, f"a name is needed, not {cell.reason}")
-        if not (name := _text(cell)):
+        if not (name := as_text(cell)):
             raise self.error(r, c, "the name is missing")
         return name
 

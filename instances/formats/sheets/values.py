@@ -10,9 +10,9 @@ import numpy as np
 
 from rowlayout.instances.formats.numbers import as_numbers, meanings
 from rowlayout.instances.formats.sheets.areas import Area, Cell
-from rowlayout.instances.formats.sheets.sheet import DASHES, Sheet, Unusable
+from rowlayout.instances.formats.sheets.sheet import DASHES, Sheet, Unusable, as_text
 from rowlayout.problems.arrays import Floats
-from rowlayout.problems.names import quoted, tidy
+from rowlayout.problems.names import quoted
 from rowlayout.problems.numbers import MAX_VALUE, plain
 
 _WHOLE, _POINTED = re.compile(r"[0-9]*"), re.compile(r"[0-9.]*")
@@ -83,6 +83,8 @@ class _Block:
     ) -> None:
         self.sheet, self.rows, self.columns, self.beside = sheet, rows, columns, beside
         self.width = max(columns, default=0) + 1
+        is_span = list(columns) == list(range(self.width - len(columns), self.width))
+        self.span = slice(self.width - len(columns), self.width) if is_span else None
         self.marks: set[str] = set()
         self.ambiguous: list[tuple[int, int, dict[str, float]]] = []
         self.decimal = sheet.dialect.decimal or self._usual_decimal()
@@ -92,13 +94,13 @@ class _Block:
         """Where commas separate the cells and stand in no number, a point is a decimal point."""
         if not self.sheet.comma_separated:
             return None
-        suspects = [r for r in self.rows if "," in "".join(self.sheet.rows[r])]
+        suspects = sorted(self.sheet.rows_with_commas.intersection(self.rows))
         texts = self._texts(suspects, [*self.columns, *self.beside])
         return None if any("," in text for text in texts) else "."
 
     def _texts(self, rows: Sequence[int], columns: Sequence[int]) -> Iterator[str]:
         cells = (self.sheet.cell(r, c) for r in rows for c in columns)
-        return (tidy(cell) for cell in cells if isinstance(cell, str))
+        return (as_text(cell) for cell in cells if isinstance(cell, str))
 
     def narrow(self) -> Floats | None:
         """A long list at once, if its numbers are plain."""
@@ -111,12 +113,17 @@ class _Block:
             row = row + [""] * (self.width - len(row))
             for c, cell in changes.items():
                 row[c] = cell
-        cells = [row[c] for c in self.columns]
+        cells = row[self.span] if self.span else [row[c] for c in self.columns]
         if (values := self._plain(cells)) is not None:
             return values
-        return np.array(
-            [v if type(v) is float else self._number(i, j, v) for j, v in enumerate(cells)]
-        )
+        values = np.full(len(cells), np.nan)
+        filled = {
+            j: v if type(v) is float else self._number(i, j, v)
+            for j, v in enumerate(cells)
+            if v != ""
+        }
+        values[list(filled)] = list(filled.values())
+        return values
 
     def _plain(self, cells: list[Any]) -> Floats | None:
         """Most cells hold nothing but digits, and are read ten times as fast this way."""
@@ -126,11 +133,9 @@ class _Block:
         return None
 
     def _number(self, i: int, j: int, cell: Any) -> float:
-        if cell == "":
-            return math.nan
         if isinstance(cell, Unusable):
             raise self._error(i, j, f"a number is needed, not {cell.reason}")
-        text = tidy(cell)
+        text = as_text(cell)
         if not text.strip(DASHES):
             return math.nan
         choices = meanings(text)

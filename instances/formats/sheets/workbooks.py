@@ -8,6 +8,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from rowlayout.files.atomic import PathLike
@@ -21,29 +22,63 @@ from rowlayout.instances.formats.source import ZIP
 from rowlayout.problems.errors import InputError
 
 MAX_UNPACKED_BYTES = 256 * 2**20
+_TOP_BYTES = 2**21
 
 
 def parse_workbook(data: bytes, path: PathLike, dialect: Dialect) -> list[Sheet]:
     """The sheets that are not empty."""
+    with _may_be_damaged():
+        top = _top_rows(data) if data.startswith(ZIP) else None
+    if top:
+        # calamine parses a sheet whole, so too many names are first looked for at the top.
+        _sheets(top, path, dialect)
+    sheets = _sheets(data, path, dialect)
+    if not (sheets := [sheet for sheet in sheets if any(sheet.rows)]):
+        raise InputError("the file is empty")
+    return sheets
+
+
+@contextmanager
+def _may_be_damaged() -> Iterator[None]:
     try:
-        contents = list(_zipped_sheets(data) if data.startswith(ZIP) else xls_sheets(data))
+        yield
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
         # A damaged file fails somewhere in zipfile, zlib, a parser or calamine, whose panics
         # are no `Exception`.
         raise InputError(f"this is a damaged workbook, or none: {error}") from None
-    sheets = [marks.sheet(rows, str(path), dialect) for marks, rows in contents]
-    if not (sheets := [sheet for sheet in sheets if any(sheet.rows)]):
-        raise InputError("the file is empty")
-    return sheets
 
 
-def _zipped_sheets(data: bytes) -> Iterator[tuple[Marks, list[list[Any]]]]:
+def _sheets(data: bytes, path: PathLike, dialect: Dialect) -> list[Sheet]:
+    with _may_be_damaged():
+        contents = list(_zipped_sheets(data) if data.startswith(ZIP) else xls_sheets(data))
+    titles = [marks.title for marks, _ in contents]
+    return [marks.sheet(rows, str(path), dialect, titles) for marks, rows in contents]
+
+
+def _top_rows(data: bytes) -> bytes | None:
+    """A copy of an xlsx workbook with its long sheets cut short, if it has any."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        check_unpacked_size(archive)
+        tops = {}
+        for part in archive.infolist():
+            if part.filename.startswith("xl/worksheets/") and part.file_size > 4 * _TOP_BYTES:
+                with archive.open(part) as file:
+                    if rows := file.read(_TOP_BYTES).rpartition(b"</row>")[0]:
+                        tops[part.filename] = rows + b"</row></sheetData></worksheet>"
+        if not tops:
+            return None
+        with zipfile.ZipFile(short := io.BytesIO(), "w") as copy:
+            for name in archive.namelist():
+                copy.writestr(name, tops.get(name) or archive.read(name))
+    return short.getvalue()
+
+
+def _zipped_sheets(data: bytes) -> Iterator[tuple[Marks, Iterator[list[Any]]]]:
     from python_calamine import SheetVisibleEnum, load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        check_unpacked_size(archive)
         parts = archive.namelist()
         if books := [name for name in parts if re.fullmatch(r"xl/workbook\d*\.xml", name)]:
             found = xlsx_marks(archive, books[0])
@@ -62,7 +97,7 @@ def _zipped_sheets(data: bytes) -> Iterator[tuple[Marks, list[list[Any]]]]:
             rows = sheet.to_python(skip_empty_area=False)
             yield (
                 marks,
-                [[v if type(v) in (float, str) else as_cell(v) for v in row] for row in rows],
+                ([v if type(v) in (float, str) else as_cell(v) for v in row] for row in rows),
             )
 
 

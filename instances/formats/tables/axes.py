@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,13 @@ import numpy as np
 from rowlayout.instances.formats.sheets.areas import Cell
 from rowlayout.instances.formats.sheets.headings import STANDING, heading, key
 from rowlayout.instances.formats.sheets.values import numbers
-from rowlayout.instances.formats.tables.cells import is_cross, is_rating, number_and_name, spellings
+from rowlayout.instances.formats.tables.cells import (
+    is_cross,
+    is_rating,
+    is_void,
+    number_and_name,
+    spellings,
+)
 from rowlayout.instances.formats.tables.facilities import Facilities, is_sum, listed_in
 from rowlayout.instances.formats.tables.table import Table
 from rowlayout.problems.arrays import Floats, check_count
@@ -40,7 +47,7 @@ class Axes:
         self.table, self.sheet, self.key = table, table.sheet, table.key
         self.known = known or Names()
         self.across = {c: table.heading(c) for c in table.roles if c != self.key}
-        self.has_totals = may_have_totals and not self._total_is_a_facility()
+        self.may_have_totals = may_have_totals
         self.total_rows: list[int] = []
         self.total_columns: list[int] = []
         self.length_rows: list[int] = []
@@ -55,15 +62,17 @@ class Axes:
         self.own = self._own_columns(rows)
         self.sheet.used.add([table.header], [self.key, *self.columns.values()])
 
-    def _total_is_a_facility(self) -> bool:
+    @cached_property
+    def _no_totals(self) -> set[str]:
         """A row named like totals is a facility if it has a length and a column of its own."""
-        table, sheet = self.table, self.sheet
-        rows = [r for r in table.rows if heading(sheet.text(r, self.key)) == "total"]
-        lengths, totals = table.having("length", "width"), table.having("total")
-        if not (rows and lengths and totals and sheet.is_number(rows[0], lengths[0])):
-            return False
-        is_void = sheet.text(rows[0], totals[0]) in ("", "0", "-")
-        return is_void and not is_sum(sheet, table.rows, lengths[0], rows[0])
+        table, sheet, found = self.table, self.sheet, set()
+        columns = {loose(label): c for c, label in self.across.items() if heading(label) == "total"}
+        for c, r in product(table.having("length", "width")[:1], table.rows):
+            if (label := loose(sheet.text(r, self.key))) in columns and sheet.is_number(r, c):
+                is_total = key(label) in ("total", "sum") and is_sum(sheet, table.rows, c, r)
+                if is_void(sheet.text(r, columns[label])) and not is_total:
+                    found.add(label)
+        return found
 
     @cached_property
     def is_rated(self) -> bool:
@@ -87,9 +96,10 @@ class Axes:
         if given := self.sheet.dialect.headings.given(label):
             return given
         role = heading(label)
-        if role == "total" and self.has_totals:
+        if role == "total" and self.may_have_totals and loose(label) not in self._no_totals:
             # Totals have an Inflow one way and an Outflow the other.
-            return None if is_matched and key(label) in ("inflow", "outflow") else role
+            is_facility = key(label) in ("inflow", "outflow") or self.known.find(label) is not None
+            return None if is_matched and is_facility else role
         letters = (other for other in self.across.values() if len(other) == 1 and other.isalpha())
         is_lettered = len(label) == 1 and label.isalpha() and len(list(letters)) > 2
         is_facility = is_matched or is_lettered or self.known.find(label) is not None

@@ -13,6 +13,7 @@ from rowlayout.instances.formats.tables.finding import captions
 from rowlayout.instances.formats.tables.flows import Flows
 from rowlayout.instances.formats.tables.leftovers import blocks
 from rowlayout.instances.formats.tables.table import Kind, Table
+from rowlayout.instances.formats.tables.triangles import other_triangle
 from rowlayout.problems.arrays import check_count
 
 
@@ -101,11 +102,10 @@ def read_matrix(table: Table) -> Flows:
             "the names along the header are not those down the side; to read the numbers alone, "
             f"give --range {Area.around(rows, columns)}",
         )
-    edges = (
-        [sheet.text(rows[0], c) for c in columns[1:]],
-        [sheet.text(r, columns[0]) for r in rows[1:]],
-    )
-    if n > 2 and edges[0] == edges[1] == counted[:-1] and not table.is_chosen:
+    edges = [(rows[0], c) for c in columns[1:]], [(r, columns[0]) for r in rows[1:]]
+    counting = [[sheet.text(*cell).lstrip("0") for cell in edge] == counted[:-1] for edge in edges]
+    is_headed = n > 3 and any(counting) and not sheet.text(rows[0], columns[0])
+    if n > 2 and (all(counting) or is_headed) and not table.is_chosen:
         raise table.error(
             None,
             "the first row and column may number the facilities, or be flows; "
@@ -113,7 +113,8 @@ def read_matrix(table: Table) -> Flows:
         )
     sheet.used.add(table.heads.values(), table.heads)
     diagonal = {cell: "" for cell in zip(rows, columns, strict=True) if is_cross(sheet.text(*cell))}
-    matrix = np.nan_to_num(numbers(sheet, rows, columns, instead=diagonal))
+    unread = other_triangle(sheet, dict(enumerate(rows)), dict(enumerate(columns)))
+    matrix = np.nan_to_num(numbers(sheet, rows, columns, instead=diagonal | unread))
     names = across if down == counted else down
     matrix = matrix.T if sheet.dialect.origins == "columns" else matrix
     return Flows([[name] for name in names], matrix, is_numbered=names == counted)

@@ -21,8 +21,8 @@ from rowlayout.problems.names import loose, quoted, suggestion
 _FLOW_KINDS: tuple[Kind, ...] = ("chart", "list of flows", "table of routings")
 _FILLER = re.compile(r"\b(from to|matrix|chart|table|factors?)\b")
 _DISTANCE = re.compile(
-    r"\b(dist|distances?|travel times?|(met(re|er)s|feet) between|entfernung\w*|distanz\w*"
-    r"|distancias?)\b"
+    r"\b(dist|distances?|travel times?|(met(re|er)s|feet|minutes|seconds) between"
+    r"|entfernung\w*|distanz\w*|distancias?)\b"
 )
 _PRODUCT = re.compile(r"(\bx|\u00d7|\*|\btimes) ?dist|\btotal cost")
 _MOVEMENT = re.compile(r"\b(flows?|trips|moves|loads|minimi[sz]e)\b")

@@ -1,7 +1,7 @@
 """What the text of one cell of a table can be, other than a number."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import lru_cache
 
 from rowlayout.instances.formats.numbers import meanings
@@ -45,15 +45,18 @@ def rating_in(sheet: Sheet, r: int, c: int) -> str | None:
     if not (text := sheet.text(r, c)).strip(DASHES + "0"):
         return None
     if not is_rating(text):
-        raise sheet.error(r, c, f"{quoted(text)} is not one of the ratings {', '.join(RATINGS)}")
+        mend = "; if half a chart has reasons, give --flows upper or lower" * text[0].isdigit()
+        raise sheet.error(
+            r, c, f"{quoted(text)} is not one of the ratings {', '.join(RATINGS)}{mend}"
+        )
     return text[0].upper()
 
 
 def without_currency(
-    sheet: Sheet, rows: Iterable[int], columns: Collection[int]
+    sheet: Sheet, rows: Collection[int], columns: Collection[int]
 ) -> dict[Cell, str]:
     """The cells that have a sign such as $, as they read without it."""
-    texts = {(r, c): sheet.text(r, c) for r in rows for c in sheet.filled(r, columns)}
+    texts = {(r, c): sheet.text(r, c) for c in columns for r in rows}
     return {cell: _CURRENCY.sub("", text) for cell, text in texts.items() if _CURRENCY.search(text)}
 
 

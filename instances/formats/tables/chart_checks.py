@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from rowlayout.instances.formats.sheets.areas import Area
 from rowlayout.instances.formats.sheets.headings import key
 from rowlayout.instances.formats.sheets.values import numbers
 from rowlayout.instances.formats.tables.axes import Axes
@@ -73,6 +74,21 @@ def check_totals(axes: Axes, flows: Floats) -> None:
     sheet.used.add(axes.total_rows, [*table.columns, *axes.total_columns])
     sheet.used.add(table.area.rows, axes.total_columns)
     table.uses |= dict.fromkeys(axes.total_columns, "totals")
+
+
+def refuse_other_names(axes: Axes) -> None:
+    """Past an empty column, the names in another order start a table of their own."""
+    sheet, table, rows = axes.sheet, axes.table, axes.rows
+    described = {*axes.columns.values(), *table.uses}
+    for c in table.columns[1:]:
+        if c in described or c - 1 not in table.headless or c - 1 in described:
+            continue
+        texts = {i: sheet.text(r, c) for i, r in rows.items() if sheet.is_word(r, c)}
+        found = {i: axes.names.find(text) for i, text in texts.items()}
+        if 2 * sum(j not in (None, i) for i, j in found.items()) > len(found):
+            area = Area(table.area.rows, range(c, table.columns.stop))
+            cause = "this column has the names too, so another table may start here"
+            raise table.error(c, f"{cause}; say where the flows are, as in --range {area}")
 
 
 def check_short_lines(axes: Axes) -> None:

@@ -1,6 +1,6 @@
 """A from-to chart, or a closeness chart: names down a column and along the header."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from rowlayout.instances.formats.tables.chart_checks import (
     check_short_lines,
     check_sources_and_sinks,
     check_totals,
+    refuse_other_names,
     refuse_unnamed_totals,
 )
 from rowlayout.instances.formats.tables.directions import direction_of
 from rowlayout.instances.formats.tables.facilities import Facilities, lengths_across
 from rowlayout.instances.formats.tables.flows import Flows, rated, warn_of_own_flow
 from rowlayout.instances.formats.tables.table import Table
+from rowlayout.instances.formats.tables.triangles import other_triangle
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.names import Names
 
@@ -33,11 +35,13 @@ def read_chart(
 ) -> Flows:
     axes = Axes(table, known, may_have_totals=may_have_totals)
     check_short_lines(axes)
+    refuse_other_names(axes)
     check_sources_and_sinks(axes, None)
+    unread = other_triangle(table.sheet, axes.rows, axes.columns)
     if axes.is_rated:
-        flows = _closeness(axes, weights)
+        flows = _closeness(axes, weights, unread)
     else:
-        matrix = np.nan_to_num(axes.values(), copy=False)
+        matrix = np.nan_to_num(axes.values(unread), copy=False)
         direction = direction_of(table)
         flows = Flows(axes.labels, matrix.T if direction.is_turned else matrix, direction=direction)
         check_totals(axes, matrix)
@@ -50,9 +54,10 @@ def read_chart(
     return flows
 
 
-def _closeness(axes: Axes, weights: Mapping[str, float]) -> Flows:
+def _closeness(axes: Axes, weights: Mapping[str, float], unread: Container[Cell]) -> Flows:
     sheet = axes.sheet
     cells = {(i, j): (r, c) for i, r in axes.rows.items() for j, c in axes.columns.items()}
+    cells = {pair: cell for pair, cell in cells.items() if cell not in unread}
     sheet.used.add(axes.rows.values(), axes.columns.values())
     check_sources_and_sinks(axes, np.zeros((len(axes.labels),) * 2))
     return rated(sheet, axes.labels, cells.items(), weights)

@@ -10,7 +10,7 @@ from rowlayout.instances.formats.tables.table import Table
 from rowlayout.problems.names import loose, quoted
 
 _WORD = re.compile(r"[^\W_]+")
-_HINTS = {"from": r"send(er|ing)s?|(origin|source)s", "to": r"receivers?|destinations"}
+_HINTS = {"from": r"send(s|ers?|ing)|(origin|source)s", "to": r"receive(s|rs?)|destinations"}
 _ARROW_DOWN = re.compile(r"(\w+) ?\u2193|\u2193 ?(\w+)")
 
 

@@ -16,7 +16,9 @@ from rowlayout.problems.arrays import Floats, check_count
 from rowlayout.problems.names import Names, loose, quoted
 from rowlayout.problems.units import unit_named
 
-_OF_SIZES = re.compile(r"dimension|size|length|measure|abmessung|lange|^[(\[]?(in )?\w+[)\]]$")
+_OF_SIZES = re.compile(
+    r"dimension|\bunits?:|size|length|measure|abmessung|lange|^[(\[]?(in )?\w+[)\]]$"
+)
 _SUMMARY = re.compile(
     r"sub ?total|average|mean|clearance|(total|hall|building|floor|aisle|available) (length|width)"
 )
@@ -45,37 +47,6 @@ class Facilities:
     lengths: Floats | None = None
     is_numbered: bool = False
 
-    def distances(self, ruler: Ruler, c: int, beside: Sequence[int] = ()) -> Floats:
-        """A column of lengths or places, with NaN where a cell is empty."""
-        sheet, heading, units = self.table.sheet, self._heading_with_unit(c), self._units(c)
-        return ruler.lengths(sheet, self.rows, [c], heading, units=units, beside=beside)
-
-    def _heading_with_unit(self, c: int) -> str:
-        """A unit may also stand under the heading, or in a banner or title that speaks of sizes."""
-        table, sheet, r = self.table, self.table.sheet, self.table.header
-        if unit_named(under := sheet.text(r + 1, c).strip("([])")):
-            sheet.used.add([r + 1], [c])
-            return f"({under})"
-        titles = [sheet.text(*cell) for cell in [(r - 1, c), *table.captions]]
-        titles = [title for title in titles if _OF_SIZES.search(loose(title))]
-        return next(filter(unit_in, [table.heading(c), *titles]), table.heading(c))
-
-    def _units(self, measured: int) -> dict[int, str | None]:
-        """Each row's unit. Directly after the numbers, the column needs no known heading."""
-        table, sheet = self.table, self.table.sheet
-        after = [c for c in (*table.unknown(), *table.headless) if c == measured + 1]
-        for c in [c for c, role in table.roles.items() if role == "unit"] + after:
-            units = {r: unit_named(text) for r in self.rows if (text := sheet.text(r, c))}
-            if units and all(units.values()):
-                table.use(c, "units")
-                table.roles[c] = "unit"
-                sheet.used.add(self.rows, [c])
-                return units
-            if any(units.values()) and c not in after:
-                r = next(r for r, unit in units.items() if not unit)
-                raise sheet.error(r, c, f"{quoted(sheet.text(r, c))} is no unit of length")
-        return {}
-
     def measure(self, ruler: Ruler, beside: Sequence[int] = ()) -> None:
         """Read the lengths. A width stands in only if there is nothing else."""
         table = self.table
@@ -87,8 +58,45 @@ class Facilities:
             return
         if table.roles[c] == "width":
             table.assume(c, "length", "the length along the row")
-        lengths = self.distances(ruler, c, beside)
+        lengths = distances(table, self.rows, ruler, c, beside)
         self.lengths = checked_lengths(table.sheet, [(r, c) for r in self.rows], lengths)
+
+
+def distances(
+    table: Table, rows: list[int], ruler: Ruler, c: int, beside: Sequence[int] = ()
+) -> Floats:
+    """A column of lengths or places, with NaN where a cell is empty."""
+    heading, units = _heading_with_unit(table, c), _units(table, rows, c)
+    return ruler.lengths(table.sheet, rows, [c], heading, units=units, beside=beside)
+
+
+def _heading_with_unit(table: Table, c: int) -> str:
+    """A unit may also stand under the heading, in a title on sizes, or end that of a list."""
+    sheet, r = table.sheet, table.header
+    if unit_named(under := sheet.text(r + 1, c).strip("([])")):
+        sheet.used.add([r + 1], [c])
+        return f"({under})"
+    texts = [*(sheet.text(*cell) for cell in [(r - 1, c), *table.captions]), sheet.title or ""]
+    brackets = () if table.kind == "chart" else (")", "]")
+    titles = [text for text in texts if _OF_SIZES.search(loose(text)) or text.endswith(brackets)]
+    return next(filter(unit_in, [table.heading(c), *titles]), table.heading(c))
+
+
+def _units(table: Table, rows: list[int], measured: int) -> dict[int, str | None]:
+    """Each row's unit. Directly after the numbers, the column needs no known heading."""
+    sheet = table.sheet
+    after = [c for c in (*table.unknown(), *table.headless) if c == measured + 1]
+    for c in [c for c, role in table.roles.items() if role == "unit"] + after:
+        units = {r: unit_named(text) for r in rows if (text := sheet.text(r, c))}
+        if units and all(units.values()):
+            table.use(c, "units")
+            table.roles[c] = "unit"
+            sheet.used.add(rows, [c])
+            return units
+        if any(units.values()) and c not in after:
+            r = next(r for r, unit in units.items() if not unit)
+            raise sheet.error(r, c, f"{quoted(sheet.text(r, c))} is no unit of length")
+    return {}
 
 
 def lengths_across(table: Table, r: int, labels: dict[int, list[str]], ruler: Ruler) -> Facilities:
@@ -156,13 +164,29 @@ def read_facilities(table: Table, mentioned: Collection[str] = ()) -> Facilities
         rows = [r for r in rows if not table.is_lone(r)]
     if len(rows) > 1 and _is_total(table, rows, c):
         sheet.used.add([rows.pop()], table.columns)
-    summaries = {r for r in rows if _SUMMARY.fullmatch(key(sheet.text(r, c)))}
-    summaries -= {r for r in summaries if loose(sheet.text(r, c)) in mentioned}
+    summaries = _summaries(table, [r for r in rows if loose(sheet.text(r, c)) not in mentioned], c)
     rows = [r for r in rows if r not in summaries and sheet.role(r, c) != "ignore"] or rows
     table.refuse_headless_numbers()
     for r in (r for r in table.rows if sheet.role(r, c) == "ignore"):
         sheet.used.add([r], table.columns)
     return listed_in(table, rows, c)
+
+
+def _summaries(table: Table, unmentioned: list[int], c: int) -> set[int]:
+    """Subtotals, and at the foot the hall's own measures and a mean that is one."""
+    sheet, sized = table.sheet, table.having("length") or table.having("width")
+    labels = {r: key(sheet.text(r, c)) for r in unmentioned}
+    found = {r for r, label in labels.items() if _SUMMARY.fullmatch(label)}
+    rest = [r for r in table.rows if r not in found and sheet.role(r, c) != "total"]
+
+    def is_summary(r: int) -> bool:
+        is_mean = labels[r] in ("average", "mean") and sized and rest
+        if is_mean and all(sheet.is_number(q, sized[0]) for q in (r, *rest)):
+            mean, *values = numbers(sheet, [r, *rest], sized[:1])[:, 0]
+            return bool(np.isclose(mean, np.mean(values), rtol=0.05))
+        return r > max(rest, default=0) or "total" in labels[r]
+
+    return set(filter(is_summary, found))
 
 
 def listed_in(table: Table, rows: list[int], c: int) -> Facilities:

@@ -66,7 +66,7 @@ def _widen(table: Table, glance: Glance) -> None:
             break
         left -= 1
         if sheet.text(r, left):
-            table.heads[left] = r
+            table.heads[left], table.roles[left] = r, sheet.role(r, left)
     if table.kind == "table of routings" and table.roles[right - 1] in _RUNNING_ON:
         below = sheet.area.rows[r + 1 :]
         rows = list(

@@ -1,5 +1,7 @@
 """Flows as a table gives them, before they are joined with the other tables."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,6 +15,12 @@ from rowlayout.instances.formats.tables.directions import Direction
 from rowlayout.instances.formats.tables.facilities import Facilities
 from rowlayout.problems.arrays import Floats, check_count
 from rowlayout.problems.names import Names, look_alikes, quoted
+
+_NO_NAME = re.compile(
+    r"\W+|ditto|dito|dto\.?|same|all|various|n/a|tbd|\((blank|leer)\)", re.IGNORECASE
+)
+_TIMED = re.compile(r" ?\([\d.,]+ ?(s|sec|min|h)?\)$")
+_AND = re.compile(r" ?[,;/&+] ?| and | or ")
 
 
 @dataclass
@@ -98,6 +106,21 @@ def warn_of_look_alikes(sheet: Sheet, names: Iterable[str]) -> None:
         sheet.warn(
             None, None, f"these names look alike, but are taken as two facilities: {listing}"
         )
+
+
+def warn_of_odd_names(sheet: Sheet, labels: list[list[str]]) -> None:
+    """With no list to check them, a ditto mark, two names in a cell or a time may pass for one."""
+    names = {own[0]: None for own in labels}
+    stems = Counter(_TIMED.sub("", name) for name in names)
+    odd = [
+        name
+        for name in names
+        if _NO_NAME.fullmatch(name)
+        or stems[_TIMED.sub("", name)] > 1
+        or (len(parts := _AND.split(name)) > 1 and any(part in names for part in parts))
+    ]
+    if odd:
+        sheet.warn(None, None, f"each of these is taken as the name of one facility: {some(odd)}")
 
 
 def warn_of_own_flow(sheet: Sheet, r: int, c: int | None, flow: float) -> None:

@@ -1,8 +1,8 @@
 """A glance below a row, to tell whether it is a chart's header: do its labels come again there?"""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import count, islice, pairwise, takewhile
 
 from rowlayout.instances.formats.sheets.areas import Area, CellSet
 from rowlayout.instances.formats.sheets.sheet import Sheet, Unusable
@@ -29,10 +29,25 @@ class Glance:
     def is_free(self, r: int, c: int) -> bool:
         return self.window.holds(r, c) and (r, c) not in self.taken
 
-    def labels_below(self, r: int, c: int, count: int) -> dict[str, int]:
-        """The first row of each label, as far down as a chart of ``count`` columns may reach."""
+    def rows_below(self, r: int, columns: Sequence[int]) -> list[int]:
+        """The next three rows that have something in these columns, if they are near."""
+        return list(islice((q for q in range(r + 1, r + 20) if self.sheet.filled(q, columns)), 3))
+
+    def is_spacer(self, r: int, c: int) -> bool:
+        return self.is_free(r, c) and not any(self.sheet.text(r + k, c) for k in range(3))
+
+    def past_spacers(self, r: int, piece: Sequence[int]) -> list[int]:
+        """On each side of a header, the nearest column with something, if it has no heading."""
+        ends = [
+            next(c for c in count(edge + step, step) if not self.is_spacer(r, c))
+            for edge, step in ((piece[0], -1), (piece[-1], 1))
+        ]
+        return [c for c in ends if self.is_free(r, c) and not self.sheet.text(r, c)]
+
+    def labels_below(self, r: int, c: int, size: int) -> dict[str, int]:
+        """The first row of each label, as far down as a chart of ``size`` columns may reach."""
         sheet, found = self.sheet, dict[str, int]()
-        for q in reversed(range(r + 1, min(r + 4 * count + 50, self.window.rows.stop))):
+        for q in reversed(range(r + 1, min(r + 4 * size + 50, self.window.rows.stop))):
             text = sheet.text(q, c)
             if text and self.is_free(q, c) and not isinstance(sheet.cell(q, c), Unusable):
                 found |= dict.fromkeys(spellings(text), q)
@@ -42,7 +57,7 @@ class Glance:
         """The column in which most of a header's labels come again, above a block of values."""
         sheet = self.sheet
         around = range(piece[0] - 3, min(piece[-1], piece[0] + 50) + 2)
-        top = [q for q in range(r + 1, r + 20) if sheet.filled(q, around)][:3]
+        top = self.rows_below(r, around)
 
         def has_labels(c: int) -> bool:
             is_empty = self.is_free(r, c) and not sheet.text(r, c)
@@ -50,10 +65,13 @@ class Glance:
 
         named = [c for c in piece if sheet.role(r, c) in ("name", "id")]
         inside = sorted({*piece[:4], *piece[-2:], *named[:3]})
+        inside = [c for c in inside if sheet.role(r, c) not in ("length", "width")]
         left = list(takewhile(has_labels, [piece[0] - k for k in (1, 2, 3)]))
-        blanks = [c + 1 for c in inside if has_labels(c + 1)]
-        spaced = [c for c in [piece[0] - 2] if has_labels(c)]
-        for candidates in [*left, *inside, *blanks], spaced:
+        gaps = (c for a, b in pairwise([*piece, piece[-1] + 2]) for c in range(a + 1, b))
+        blanks = list(islice(filter(has_labels, gaps), 6))
+        far = self.with_labels(r, piece, self.past_spacers(r, piece))
+        far = [c for c in far if self.is_clear_key(r, piece, c)]
+        for candidates in [*left, *inside, *blanks], far:
             rows = {c: set(self.matches(r, piece, c).values()) for c in candidates}
             # Another table further down may have the names too.
             merits = {
@@ -66,6 +84,28 @@ class Glance:
         below = sheet.filled(r + 1, piece[1:])
         has_values = below and not sheet.is_word(r + 1, below[0])
         return piece[0] if has_values and says_from_to(sheet.text(r, piece[0])) else None
+
+    def with_labels(self, r: int, piece: list[int], columns: Iterable[int]) -> list[int]:
+        """Those of some columns that start mostly with labels of a header."""
+        sheet, labels = self.sheet, {loose(self.sheet.text(r, c)) for c in piece}
+
+        def has_labels(c: int) -> bool:
+            texts = [sheet.text(q, c) for q in self.rows_below(r, [c])]
+            texts = [text for text in texts if not is_void(text)] or texts
+            known = [text for text in texts if labels.intersection(spellings(text))]
+            return 2 * len(known) >= len(texts) > 0
+
+        free = (c for c in columns if self.is_free(r, c) and not sheet.is_number(r, c))
+        values = ("length", "width", "total")
+        return [c for c in free if sheet.role(r, c) not in values and has_labels(c)]
+
+    def is_clear_key(self, r: int, piece: list[int], key: int) -> bool:
+        """Whether a column's labels start with the values, which have an empty diagonal."""
+        sheet, found = self.sheet, self.matches(r, piece, key)
+        top = self.rows_below(r, [key, *found])[:1]
+        if not top or not sheet.text(top[0], key) or any(is_label(sheet, *top, c) for c in found):
+            return False
+        return 2 * sum(is_void(sheet.text(q, c)) for c, q in found.items()) > len(found)
 
     def matches(self, r: int, piece: Sequence[int], key: int) -> dict[int, int]:
         """For each column whose label is also below column ``key``, the row that has it."""
@@ -84,7 +124,7 @@ class Glance:
 
     def _is_chance(self, r: int, piece: Sequence[int], key: int, found: dict[int, int]) -> bool:
         """Whether the matches are such as any row of data may have with a column."""
-        sheet, corner, count = self.sheet, self.sheet.text(r, key), len(set(found.values()))
+        sheet, corner, size = self.sheet, self.sheet.text(r, key), len(set(found.values()))
         diagonal = [sheet.text(q, c) for c, q in found.items()]
         numbers = sum(sheet.is_number(r, c) for c in piece)
         is_named = sheet.role(r, key) in ("name", "id")
@@ -96,19 +136,20 @@ class Glance:
         if len(found) == 1:
             ((_, row),) = found.items()
             is_next = not any(sheet.text(q, key) for q in range(r + 1, row))
-            if is_next and diagonal[0] and is_void(diagonal[0]) and numbers < 2:
+            is_alone = sheet.filled(r) == list(piece) and sheet.filled(row) == [key]
+            if is_next and (diagonal[0] or is_alone) and is_void(diagonal[0]) and numbers < 2:
                 return False
             if len(piece) == 1 or not (
                 is_next or all(sheet.text(q, key) for q in range(r + 2, row))
             ):
                 return True
         if all(sheet.is_number(r, c) for c in found):
-            is_clear = 2 * sum(map(is_void, diagonal)) > count
-            is_plain = (key < min(found) and not corner) or (is_clear and count > 1)
-            if count < max(2 - is_named, numbers / 2, len(found)) or not (is_named or is_plain):
+            is_clear = 2 * sum(map(is_void, diagonal)) > size
+            is_plain = (key < min(found) and not corner) or (is_clear and size > 1)
+            if size < max(2 - is_named, numbers / 2, len(found)) or not (is_named or is_plain):
                 return True
             if key > max(found) and not (
-                is_named or (count == numbers and all(map(is_void, diagonal)))
+                is_named or (size == numbers and all(map(is_void, diagonal)))
             ):
                 return True
-        return 2 * count < len(found) - 1
+        return 2 * size < len(found) - 1

@@ -59,6 +59,9 @@ def _kind_by_headings(table: Table) -> Kind | None:
     amounts = roles & {"flow", "volume"}
     if key(texts[0]) == COST_CORNER:
         return "table of construction costs"
+    if roles - {None, "note"} == {"step", "rating"} and len(ends := table.having("step")) == 2:
+        table.roles |= zip(ends, ("from", "to"), strict=True)
+        return "list of flows"
     if {"from", "to"} <= roles:
         return "list of flows"
     if "rule" in roles and roles & {"name", "flow"}:

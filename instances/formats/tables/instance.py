@@ -19,7 +19,7 @@ from rowlayout.instances.formats.tables.facilities import (
     mentioned_column,
     read_facilities,
 )
-from rowlayout.instances.formats.tables.flows import Flows
+from rowlayout.instances.formats.tables.flows import Flows, warn_of_odd_names
 from rowlayout.instances.formats.tables.joining import joined_lengths, joined_names
 from rowlayout.instances.formats.tables.leftovers import Account
 from rowlayout.instances.formats.tables.lengths import LengthsFile, lengths_in, refuse_lost_lengths
@@ -30,6 +30,7 @@ from rowlayout.instances.formats.tables.routings import read_routings
 from rowlayout.instances.formats.tables.settings import Setting, find_settings
 from rowlayout.instances.formats.tables.sides import side_fields
 from rowlayout.instances.formats.tables.table import Table
+from rowlayout.instances.formats.tables.triangles import check_triangles
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.errors import InputError
 from rowlayout.problems.names import loose
@@ -49,11 +50,12 @@ def parse_sheets(
 
     mentioned = _mentioned(table)
     if lengths_file:
-        listed: Facilities | None = lengths_file.read(mentioned, ruler, account)
+        listed: Facilities | None = lengths_file.read(mentioned, ruler)
     else:
         listed = lengths_in(book, table, mentioned, ruler)
     totals = settings["totals"].value(ruler) if "totals" in settings else None
     flows = _flows(book, table, listed, ruler, options, may_have_totals=not totals)
+    _confirm_triangle(book, table, flows, "reading" in options.overrides)
     lengths = _lengths(book, table, flows, listed)
     names = joined_names(flows, [*filter(None, [listed]), *_legends(book, table, mentioned)])
 
@@ -129,6 +131,18 @@ def _flows(
     return read_routings(table, listed, book.beside(table, book.of_kind("list of products")))
 
 
+def _confirm_triangle(book: Book, table: Table, flows: Flows, is_said: bool) -> None:
+    triangle = table.sheet.dialect.triangle
+    is_square = table.kind in ("chart", "matrix")
+    if triangle and not is_square:
+        raise InputError(f"--flows {triangle} is only for a chart, and the flows are {table}")
+    if triangle:
+        table.purpose = f"the flows, of the {triangle} triangle only"
+    elif is_square and not is_said:
+        sheets = [sheet for sheet in book.sheets if sheet not in book.rival_sheets(table)]
+        check_triangles(table, flows.matrix, {sheet: book.taken(sheet) for sheet in sheets})
+
+
 def _lengths(book: Book, table: Table, flows: Flows, listed: Facilities | None) -> Floats:
     own = flows.own
     if listed:
@@ -139,6 +153,7 @@ def _lengths(book: Book, table: Table, flows: Flows, listed: Facilities | None) 
     if own and own.lengths is not None:
         return joined_lengths(flows, own)
     refuse_lost_lengths(book, table, flows)
+    warn_of_odd_names(table.sheet, flows.labels)
     cause = "every length is 1; give others in a column or a table, or with --lengths"
     table.sheet.warn(None, None, cause)
     return np.ones(len(flows.labels))

@@ -1,5 +1,6 @@
 """Accounting for every cell: what was read from where, and what was left out."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ from rowlayout.instances.formats.tables.table import Table, column_option
 from rowlayout.problems.names import quoted
 
 _MOST_NAMED = 6
+_FACTOR = re.compile(r"[(\[].*(000|thousand|million|tsd)", re.IGNORECASE)
 
 
 @dataclass
@@ -43,10 +45,13 @@ class Account:
             if (r, c) not in sheet.used:
                 title = f"its title, {quoted(sheet.text(r, c))}"
                 self.used.append((f"  {Area.of((r, c))}", title))
+        table.warn_of_split_numbers()
         rows = table.area.rows
         for c, what in sorted(table.uses.items()):
             name = f" ({quoted(table.heading(c))})" if c in table.heads else ""
             self.used.append((f"  {Area(rows, range(c, c + 1))}", what + name))
+            if what in ("flows", "volumes") and _FACTOR.search(table.heading(c)):
+                table.warn(c, f"the factor in {quoted(table.heading(c))} is not applied")
         if body := [
             c for c, r in table.heads.items() if (r, c) in sheet.used and c not in table.uses
         ]:

@@ -1,7 +1,6 @@
 """Finding the lengths: in a list, at a place that the user names, or in another file."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 from itertools import takewhile
 
 from rowlayout.instances.formats.options import Place
@@ -21,7 +20,6 @@ from rowlayout.instances.formats.tables.facilities import (
 )
 from rowlayout.instances.formats.tables.flows import Flows
 from rowlayout.instances.formats.tables.joining import joined_lengths, joined_names
-from rowlayout.instances.formats.tables.leftovers import Account
 from rowlayout.instances.formats.tables.table import Table, column_option
 from rowlayout.problems.names import loose, quoted
 from rowlayout.problems.units import as_unit
@@ -53,6 +51,8 @@ def lengths_in(
         else:
             raise home.error(None, None, _NO_LENGTHS)
         table = charts[0] if charts else facilities.table
+    if facilities and facilities.lengths is None:
+        raise facilities.table.error(None, _NO_LENGTHS)
     if table and facilities:
         table.purpose = "the lengths"
     return facilities
@@ -102,28 +102,26 @@ def _numbers_by_names(sheet: Sheet, r: int, c: int, names: set[str], n: int) -> 
     return None
 
 
-@dataclass(frozen=True)
 class LengthsFile:
-    """The sheets of a file that was named for its lengths."""
+    """The tables of a file that was named for its lengths."""
 
-    sheets: list[Sheet]
-
-    def read(self, mentioned: Collection[str], ruler: Ruler, account: Account) -> Facilities:
-        for sheet in self.sheets:
+    def __init__(self, sheets: list[Sheet]) -> None:
+        for sheet in sheets:
             sheet.is_extra = True
-        with in_other_file(self.sheets[0].path):
-            book = Book(self.sheets, Place())
-            facilities = lengths_in(book, None, mentioned, ruler)
+        self.book = Book(sheets, Place())
+
+    def read(self, mentioned: Collection[str], ruler: Ruler) -> Facilities:
+        with in_other_file(self.book.sheets[0].path):
+            facilities = lengths_in(self.book, None, mentioned, ruler)
         assert facilities
-        book.settle(account)
         return facilities
 
-    def replace_in(self, fields: Fields, names: list[str], account: Account) -> Fields:
+    def replace_in(self, fields: Fields, names: list[str]) -> Fields:
         """The fields of a file that is no spreadsheet, with these lengths."""
         flows = Flows(
             [[name] for name in names], fields["flows"], is_numbered="names" not in fields
         )
         ruler = Ruler(as_unit(fields.get("unit")))
-        listed = self.read(set(map(loose, names)), ruler, account)
+        listed = self.read(set(map(loose, names)), ruler)
         fields = fields | {"lengths": joined_lengths(flows, listed), "unit": ruler.unit}
         return fields | {"names": joined_names(flows, [listed])}

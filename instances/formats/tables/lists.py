@@ -29,7 +29,7 @@ def read_list(table: Table, listed: Facilities | None, weights: Mapping[str, flo
     assert origin is not None and destination is not None
     amount = _amount_column(table)
     cost = None if amount is None else cost_column(table)
-    rows, total = records(table, [origin, destination], amount)
+    rows, total = records(table, [origin, destination], amount, listed.names if listed else None)
 
     roster = Roster(sheet, listed)
     ends = zip(rows, sheet.names(rows, origin), sheet.names(rows, destination), strict=True)

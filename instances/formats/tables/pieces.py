@@ -3,15 +3,13 @@
 An empty column mostly parts two tables, but may be a spacer inside one. Two may also touch.
 """
 
-from collections.abc import Iterable
-
 from rowlayout.instances.formats.sheets.areas import runs
 from rowlayout.instances.formats.tables.cells import is_label, is_void
 from rowlayout.instances.formats.tables.glance import Glance
+from rowlayout.instances.formats.tables.spacers import across_spacers
 from rowlayout.problems.names import loose
 
 _KEYS = {"name", "id", "from", "part", "rule"}
-_AMOUNTS = {"length", "width", "flow", "volume"}
 _FOLLOWS: dict[str | None, set[str]] = {
     "to": {"from"},
     "from": {"to"},
@@ -24,7 +22,8 @@ _FOLLOWS: dict[str | None, set[str]] = {
 def pieces(glance: Glance, r: int) -> list[list[int]]:
     """The filled columns of a row that are free, in groups."""
     found: list[list[int]] = []
-    for run in runs(c for c in glance.sheet.rest(r, glance.taken) if c in glance.window.columns):
+    free = (c for c in glance.sheet.rest(r, glance.taken) if c in glance.window.columns)
+    for run in across_spacers(glance, r, runs(free)):
         if found and _continues(glance, r, found[-1], run):
             found[-1] += run
         else:
@@ -38,12 +37,6 @@ def _continues(glance: Glance, r: int, left: list[int], run: list[int]) -> bool:
     had, roles = {sheet.role(r, c) for c in left[:50]}, [sheet.role(r, c) for c in run[:50]]
     if not all(glance.is_free(r, c) for c in between):
         return False
-    is_spacer = len(between) == 1 and not any(sheet.text(r + k, between[0]) for k in (1, 2))
-    is_loose = had <= _AMOUNTS and all(sheet.is_number(r + 1, c) for c in left)
-    if is_spacer and (is_loose or _make_one_list(had, set(roles))):
-        return True
-    if _is_split_chart(glance, r, left, run):
-        return True
     has_numbers = any(sheet.is_number(r, c) for c in run)
     if has_numbers or (sheet.is_number(r, left[0]) and not sheet.text(r + 1, left[0] - 1)):
         return False
@@ -66,43 +59,6 @@ def _continues(glance: Glance, r: int, left: list[int], run: list[int]) -> bool:
     ]
     is_near = len(between) < 3 and not sheet.filled(r - 1, run[1:])
     return is_near and bool(below) and not any(is_label(sheet, *cell) for cell in below)
-
-
-def _make_one_list(left: set[str | None], right: set[str | None]) -> bool:
-    """Whether the headings of a list of flows are on two sides, each of which lacks some."""
-    sides = [{"flow" if role == "volume" else role for role in side} for side in (left, right)]
-    first, second = (side & {"from", "to", "flow"} for side in sides)
-    is_other = any({"length", "route", "step", "operation"} & side for side in sides)
-    is_split = bool(first and second) and first.isdisjoint(second)
-    return is_split and {"from", "to"} <= first | second and not is_other
-
-
-def _is_split_chart(glance: Glance, r: int, left: list[int], run: list[int]) -> bool:
-    """Whether the label on one side of a spacer has its row among the names on the other."""
-    sheet, labels = glance.sheet, {loose(glance.sheet.text(r, c)) for c in left}
-    top = range(r + 1, r + 4)
-    if any(sheet.filled(q, range(left[-1] + 1, run[0])) for q in top):
-        return False
-    if labels.intersection(loose(sheet.text(r, c)) for c in run if sheet.role(r, c) is None):
-        return False
-
-    def has_row(c: int, keys: Iterable[int]) -> bool:
-        if any(is_label(sheet, q, c) for q in top):
-            return False
-        label, count = loose(sheet.text(r, c)), len(left) + len(run) + 20
-        keys = [key for key in keys if not sheet.is_number(r, key) and glance.is_free(r, key)]
-        rows = [glance.labels_below(r, key, count).get(label) for key in keys]
-        has_own = any(sheet.text(q, key) for q in top for key in keys)
-        return has_own and any(q is not None and is_void(sheet.text(q, c)) for q in rows)
-
-    left_keys, right_keys = [left[0] - 1, *left[:4]], [*run[-4:], run[-1] + 1]
-    if has_row(run[0], left_keys):
-        # Names further right are the chart's own, unless it has begun on the left.
-        return has_row(left[-1], left_keys) or not glance.matches(r, run, run[-1] + 1)
-    if sum(bool(sheet.role(r, c)) for c in run[-4:]) > 2 or not has_row(left[-1], right_keys):
-        return False
-    own_key = glance.chart_key(r, run)
-    return glance.chart_key(r, left) is None and (own_key is None or own_key > run[0])
 
 
 def _without_touching_list(glance: Glance, r: int, piece: list[int]) -> list[list[int]]:

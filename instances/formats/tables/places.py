@@ -1,15 +1,15 @@
 """A layout from a table with a row for each facility: a saved result, or today's measurements."""
 
-from collections.abc import Container
+import re
 from contextlib import suppress
 
 import numpy as np
 
-from rowlayout.instances.formats.sheets.headings import PLACES
+from rowlayout.instances.formats.sheets.headings import PLACES, key
 from rowlayout.instances.formats.sheets.measures import Ruler, unit_in
 from rowlayout.instances.formats.sheets.sheet import Sheet
 from rowlayout.instances.formats.sheets.values import numbers
-from rowlayout.instances.formats.tables.facilities import label_columns, mentioned_column
+from rowlayout.instances.formats.tables.facilities import distances, label_columns, mentioned_column
 from rowlayout.instances.formats.tables.finding import find_tables
 from rowlayout.instances.formats.tables.table import Table, column_option
 from rowlayout.problems.arrays import Floats
@@ -20,6 +20,7 @@ from rowlayout.problems.names import loose, quoted
 
 RESULT_HEADER = ["name", *PLACES]
 _COORDINATES = PLACES[2:]
+_ROW = re.compile(r"\b(line|side|bay|reihe|linie|seite)\b")
 _OWN_EDGES = {"own start": -0.5, "own end": 0.5}  # in lengths from the centre
 
 
@@ -77,8 +78,7 @@ def read_places(table: Table, problem: Problem) -> Layout:
     columns = {role: c for role in PLACES if (c := table.column(role, role)) is not None}
     counts = _read(table, rows, {role: columns[role] for role in PLACES[:2] if role in columns})
     coordinates = {role: c for role, c in columns.items() if role in _COORDINATES}
-    is_saved = [table.heading(c) for c in range(6)] == RESULT_HEADER
-    if is_saved:
+    if is_saved := _is_saved(table):
         _compare_lengths(table, rows, problem, facilities)
         _warn_of_edited_edges(table, rows, problem)
     centres = None
@@ -90,8 +90,13 @@ def read_places(table: Table, problem: Problem) -> Layout:
             centres = _centres(table, rows, coordinates, problem, facilities)
         except InputError as error:
             sheet.warn(None, None, f"only the order is used, since the places are unclear: {error}")
+    table.warn_of_split_numbers()
     if centres is None:
-        _warn_of_other_places(table, _OWN_EDGES if is_saved else ())
+        _warn_of_other_places(table, counts.get("position", np.ones(1)))
+    if "row" not in counts and table.kind != "chart":
+        for c in (c for c in table.unknown() if _ROW.search(key(table.heading(c)))):
+            option = column_option("row", table.heading(c))
+            table.warn(c, f"all are taken to stand in row 1, unless you give {option}")
 
     ranks = counts.get("position", np.array(rows) if centres is None else centres)
     lines = _in_rows(table, rows, names, counts.get("row", np.ones(len(rows))), ranks, problem)
@@ -105,13 +110,22 @@ def read_places(table: Table, problem: Problem) -> Layout:
     return problem.layout(lines)
 
 
-def _warn_of_other_places(table: Table, known: Container[str]) -> None:
-    """A position with a unit, or an unknown column of numbers, may be meant as a place."""
+def _is_saved(table: Table) -> bool:
+    return [table.heading(c) for c in range(6)] == RESULT_HEADER
+
+
+def _warn_of_other_places(table: Table, positions: Floats) -> None:
+    """A position that is no count, or an unknown column of numbers, may be meant as a place."""
+    is_saved = _is_saved(table)
+    is_odd = not is_saved and ((positions % 1).any() or positions.max() > len(positions))
     for c, role in table.roles.items() if table.kind != "chart" else ():
+        text = table.heading(c)
         is_unknown = role is None and table.sheet.is_number(table.rows[0], c)
-        is_unknown &= table.heading(c) not in known
-        if is_unknown or (role == "position" and unit_in(table.heading(c))):
-            options = " or ".join(column_option(role, table.heading(c)) for role in PLACES[2:4])
+        is_measured = role == "position" and (unit_in(text) or (is_odd and key(text) != "order"))
+        if (is_unknown and not (is_saved and text in _OWN_EDGES)) or (
+            is_measured and not table.is_given(c)
+        ):
+            options = " or ".join(column_option(role, text) for role in PLACES[2:4])
             table.warn(c, f"only the order is used; if this column has places, give {options}")
 
 
@@ -121,8 +135,7 @@ def _read(
     sheet, found = table.sheet, {}
     for role, c in columns.items():
         if ruler:
-            beside = list(columns.values())
-            found[role] = ruler.lengths(sheet, rows, [c], table.heading(c), beside=beside)
+            found[role] = distances(table, rows, ruler, c, list(columns.values()))
         else:
             found[role] = numbers(sheet, rows, [c])[:, 0]
         for k in np.flatnonzero(np.isnan(found[role])):
@@ -141,6 +154,11 @@ def _centres(
             raise table.sheet.error(
                 rows[k], None, "the centre is not halfway between the start and the end"
             )
+        spans = given["end"] - given["start"]
+        fits = np.isclose(spans, [2 * half, problem.given_lengths[facilities]], rtol=0.01).any(0)
+        for k in [] if _is_saved(table) else np.flatnonzero(~fits)[:1]:
+            cause = "start and end do not fit the facility's length, so only their middle is used"
+            table.sheet.warn(rows[k], None, cause)
         return given.get("centre", middles)
     if "centre" in given or not given:
         return given.get("centre")

@@ -100,6 +100,12 @@ def _read(table: Table, rows: list[int], total: int | None) -> dict[str, _Column
     if not (columns := {role: c for role, c in among.items() if c is not None}):
         return {}
     instead = without_currency(sheet, rows, [columns["cost"]] if "cost" in columns else [])
+    # What is merged down along with its product holds for each step.
+    parts = [c for c, what in table.uses.items() if what == "products"]
+    cells = [
+        (r, c) for r in rows for k in parts if (r, k) in sheet.merged for c in columns.values()
+    ]
+    instead |= {cell: sheet.cell(*sheet.merged[cell]) for cell in cells if cell in sheet.merged}
     values = numbers(sheet, rows, list(columns.values()), instead=instead).T
     found = {role: _Column(table, c, values[k]) for k, (role, c) in enumerate(columns.items())}
     if volume := found.get("volume"):
@@ -141,12 +147,15 @@ def _from_products(products: Table, table: Table, routes: list[list[int]]) -> di
     for r, name in zip(rows, sheet.names(rows, c), strict=True):
         names.add(name, sheet.place(r, c))
     (part,) = (other for other, what in table.uses.items() if what == "products")
-    order = []
+    order, firsts = [], dict[int, int]()
     for route in routes:
         name = table.sheet.names([min(route)], part)[0]
         if (i := names.find(name)) is None:
             cause = f"{quoted(name)} is not in {products}{suggestion(name, names)}"
             raise table.sheet.error(min(route), part, cause)
+        if firsts.setdefault(i, min(route)) != min(route):
+            cause = "has another route above, and each of them gets all of its volume"
+            table.sheet.warn(min(route), part, f"{quoted(name)} {cause}")
         order += [i] * len(route)
     for i in sorted(set(range(len(rows))).difference(order))[:1]:
         sheet.warn(rows[i], c, f"{quoted([*names][i])} has no routing")

@@ -13,14 +13,14 @@ from rowlayout.instances.formats.sheets.values import number
 from rowlayout.instances.formats.tables.table import Table
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.errors import InputError
-from rowlayout.problems.names import quoted
+from rowlayout.problems.names import Names, quoted
 
 _TOTAL = re.compile(r"(sub ?)?total\b.*|.*\b(sub ?)?total|summe|gesamt", re.IGNORECASE)
 _PROPERTY = re.compile(r"weight|value|volume.*[(\[](m|ft|l)[3\u00b3]?[)\]]", re.IGNORECASE)
 
 
 def records(
-    table: Table, labels: Sequence[int], amount: int | None
+    table: Table, labels: Sequence[int], amount: int | None, known: Names | None = None
 ) -> tuple[list[int], int | None]:
     """The rows to read, and the row of the total if the list ends with one."""
     sheet, rows, total = table.sheet, list(table.rows), None
@@ -39,7 +39,8 @@ def records(
             f"--range {table.area} to pass over it",
         )
     rows = sorted(set(rows).difference(remarks))
-    rows = rows if amount is None else _without_subtotals(table, rows, labels, amount)
+    if amount is not None:
+        rows = _without_subtotals(table, rows, labels, amount, known or Names())
     table.refuse_headless_numbers()
     if amount is not None and sheet.title is None:
         for r in (r for r in rows if len(sheet.rows[r]) <= amount):
@@ -47,11 +48,13 @@ def records(
     return rows, total
 
 
-def _without_subtotals(table: Table, rows: list[int], labels: Sequence[int], c: int) -> list[int]:
+def _without_subtotals(
+    table: Table, rows: list[int], labels: Sequence[int], c: int, known: Names
+) -> list[int]:
     """A row is one if it says so, and has the sum of the rows since the last one, or of all."""
     sheet = table.sheet
     words = set(filter(_TOTAL.fullmatch, {sheet.text(r, k) for k in labels for r in rows}))
-    if not words:
+    if not (words := {word for word in words if known.find(word) is None}):
         return rows
     kept, part, whole = [], 0.0, 0.0
     for r in rows:

@@ -3,7 +3,7 @@
 import re
 
 from rowlayout.instances.formats.sheets.sheet import DASHES, Sheet
-from rowlayout.problems.names import Names, quoted
+from rowlayout.problems.names import Names, quoted, tidy
 
 # A route is split at the first of these that it has, since the later ones also stand in names.
 _SEPARATORS = [
@@ -27,6 +27,11 @@ _MEND = "put > between the steps, or add a list of the facilities"
 def split_routes(sheet: Sheet, rows: list[int], c: int, known: Names | None) -> list[list[str]]:
     """Each row's names. With a list of facilities, a name may hold the separator too."""
     texts = sheet.names(rows, c)
+    for k, r in enumerate(rows):
+        if not is_route(texts[k]) and len(lines := str(sheet.cell(r, c)).strip().split("\n")) > 1:
+            texts[k] = " > ".join(filter(None, map(tidy, lines)))
+        if re.search("<[-=>]|[\u2190\u2194]", texts[k]):
+            raise sheet.error(r, c, f"an arrow in {quoted(texts[k])} points back; write A > B > A")
     if known:
         return [_known_names(text, known) for text in texts]
     routes = [_parts(text) for text in texts]

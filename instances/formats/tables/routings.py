@@ -8,14 +8,12 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-import numpy as np
-
 from rowlayout.instances.formats.sheets.headings import key
 from rowlayout.instances.formats.sheets.sheet import DASHES
-from rowlayout.instances.formats.sheets.values import numbers
 from rowlayout.instances.formats.tables.facilities import Facilities
 from rowlayout.instances.formats.tables.flows import Flows, Roster
 from rowlayout.instances.formats.tables.headers import step_columns
+from rowlayout.instances.formats.tables.operations import are_ranks, operation_ranks
 from rowlayout.instances.formats.tables.products import trips_by_row
 from rowlayout.instances.formats.tables.records import records
 from rowlayout.instances.formats.tables.routes import split_routes
@@ -134,34 +132,20 @@ def _down_rows(table: Table, rows: list[int], parts: list[int], c: int) -> list[
     ranked = [
         other
         for other in table.having("operation", "route", "position")
-        if _are_ranks([sheet.text(r, other) for r in rows[:20]])
+        if are_ranks([sheet.text(r, other) for r in rows[:20]])
     ]
     if (order := table.column("operation", "order of operations", ranked)) is None:
         if [r for group in groups for r in group if r not in titles] != rows:
             cause = "products are mixed, and their operations are taken in the order of the rows"
             table.warn(parts[0], f"{cause}; --column operation=HEADING names a column of numbers")
         return routes
-    digits = {(r, order): _rank(sheet.cell(r, order)) for r in rows}
-    ranks = dict(zip(rows, numbers(sheet, rows, [order], instead=digits)[:, 0], strict=True))
-    for r in (r for r in rows if np.isnan(ranks[r])):
-        raise sheet.error(r, order, "the number of the operation is missing")
-    ranks |= dict.fromkeys(titles, -1)
+    ranks = dict.fromkeys(titles, (-1.0,)) | operation_ranks(table, order, groups, rows)
     for route in routes:
         route.sort(key=lambda step: ranks[step.r])
         for a, b in pairwise(route):
             if ranks[a.r] == ranks[b.r]:
                 raise sheet.repeated((b.r, order), (a.r, order))
     return routes
-
-
-def _are_ranks(texts: list[str]) -> bool:
-    """Whether cells are numbered as "Op 10" and "Op 20" are, unlike "Cut 40" and "Drill M8"."""
-    return len({re.sub(r"\d.*", "", text) for text in texts if text[-1:].isdigit()}) == 1
-
-
-def _rank(cell: object) -> object:
-    """The 20 of "Op 20"."""
-    return re.sub(r"^\D+(?=\d)", "", cell) if isinstance(cell, str) else cell
 
 
 def _route_column(table: Table) -> int:

@@ -1,10 +1,12 @@
 """What stands beside the flows and lengths: constraints, second charts, today's places."""
 
+from contextlib import nullcontext
+
 import numpy as np
 
 from rowlayout.instances.formats.sheets.headings import STANDING
 from rowlayout.instances.formats.sheets.measures import Ruler
-from rowlayout.instances.formats.source import Fields
+from rowlayout.instances.formats.source import Fields, in_other_file
 from rowlayout.instances.formats.tables.book import Book
 from rowlayout.instances.formats.tables.charts import read_factors
 from rowlayout.instances.formats.tables.constraints import read_constraints
@@ -47,7 +49,9 @@ def side_fields(
         for table in others:
             table.purpose = "places"
         for facilities in [*lists, *(read_facilities(t, set(map(loose, names))) for t in others)]:
-            _add(fields, read_standing(facilities, known, ruler), facilities.table)
+            sheet = facilities.table.sheet
+            with in_other_file(sheet.path) if sheet.is_extra else nullcontext():
+                _add(fields, read_standing(facilities, known, ruler), facilities.table)
     return fields
 
 

@@ -8,7 +8,7 @@ from rowlayout.instances.formats.sheets.sheet import Sheet, Unusable
 from rowlayout.instances.formats.sheets.values import numbers
 from rowlayout.instances.formats.source import Fields
 from rowlayout.instances.formats.tables.cells import without_currency
-from rowlayout.instances.formats.tables.facilities import Facilities
+from rowlayout.instances.formats.tables.facilities import Facilities, distances
 from rowlayout.instances.formats.tables.joining import find
 from rowlayout.instances.formats.tables.table import Table
 from rowlayout.problems.arrays import Floats
@@ -76,7 +76,7 @@ def _today(
     role = next((role for role in _SHARE_OF_LENGTH if table.having(role)), "start")
     if (c := table.column(role, f"today's {role}s")) is None:
         return {}
-    places = _given(facilities.rows, facilities.distances(ruler, c))
+    places = _given(facilities.rows, distances(table, facilities.rows, ruler, c))
     has_rows, rows = bool(table.having("row")), _rows(facilities, "row", "today's rows", count)
     if places and count > 1 and not has_rows:
         table.warn(c, "all are taken to stand in row 1; --column row=HEADING names the rows")

@@ -1,8 +1,10 @@
 """A table on a sheet: its header, its rows, and what its columns were used for."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from shlex import quote
 from typing import Literal
 
@@ -23,6 +25,7 @@ Kind = Literal[
     "list of constraints",
     "table of construction costs",
 ]
+_DIGITS = re.compile(r"[0-9]+( ?(mm|cm|m|ft|in))?")
 
 
 def column_option(role: str, text: str) -> str:
@@ -192,6 +195,25 @@ class Table:
                         c not in self.columns or self.sheet.title is None
                     ):
                         raise self.sheet.headless(r, c)
+
+    def warn_of_split_numbers(self) -> None:
+        """Where commas part the cells, 4,5 pushes a number into the notes, or past the header."""
+        sheet, width = self.sheet, len(self.sheet.rows[self.header])
+        if not (sheet.comma_separated and self.heads):
+            return
+        split = [r for r in self.rows if 0 < len(sheet.rows[r]) - width < 3]
+        if 2 * len(split) > len(self.rows) or any(sheet.rows[self.header][self.columns.stop :]):
+            split = []
+        for c, role in self.roles.items():
+            if role in ("note", None) and (self.heads[c], c) not in sheet.used:
+                numbered = [r for r in self.rows if _DIGITS.fullmatch(sheet.text(r, c))]
+                is_worded = sum(sheet.is_word(r, c) for r in self.rows) >= len(numbered)
+                split += numbered * (role == "note" or is_worded)
+        for r, c in product(sorted(split), self.columns):
+            left, right = sheet.text(r, c), sheet.cell(r, c + 1)
+            if left.isdecimal() and _DIGITS.fullmatch(right) and (r, c) in sheet.used:
+                cause = "a number may be split at its comma, which would shift the cells after it"
+                return sheet.warn(r, None, f'{cause}; write 4.5 or "4,5", and not 4,5')
 
     def is_index(self, c: int, rows: Sequence[int]) -> bool:
         """Whether a column left of the headings only counts the rows, as pandas writes one."""
