@@ -51,7 +51,8 @@ def add_instance_arguments(parser: argparse.ArgumentParser) -> None:
         "--flows",
         choices=(*READINGS, "upper", "lower"),
         help="pairs: each pair is given once; from-to: add both directions; upper, lower: "
-        "only that triangle of a chart has flows (default: pairs if the matrix is symmetric or triangular)",
+        "only that triangle of a chart has flows "
+        "(default: pairs if the matrix is symmetric or triangular)",
     )
     add(
         "--directed",

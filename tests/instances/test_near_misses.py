@@ -113,6 +113,12 @@ def test_empty_columns_inside_a_table(heard, tables, after, width):
     assert_plant(heard("\n".join(lines))[0])
 
 
+def test_a_chart_with_every_other_column_empty(heard):
+    rows = [[f"M{i}", *(str(int(j == i + 1)) for j in range(20))] for i in range(20)]
+    text = "\n".join(",,".join(row) for row in [["", *(row[0] for row in rows)], *rows])
+    assert flows_of(heard(text)[0]) == {(f"M{i}", f"M{i + 1}"): 1 for i in range(19)}
+
+
 @pytest.mark.parametrize(
     ("text", "names"),
     [

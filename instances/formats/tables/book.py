@@ -11,7 +11,7 @@ from rowlayout.instances.formats.sheets.marks import NOT_CALCULATED
 from rowlayout.instances.formats.sheets.sheet import Sheet
 from rowlayout.instances.formats.tables.bare import bare_tables
 from rowlayout.instances.formats.tables.cells import is_rating
-from rowlayout.instances.formats.tables.facilities import has_lengths, mentioned_column
+from rowlayout.instances.formats.tables.facilities import has_lengths, mentioned_columns
 from rowlayout.instances.formats.tables.finding import find_tables
 from rowlayout.instances.formats.tables.leftovers import Account, blocks
 from rowlayout.instances.formats.tables.table import Kind, Table
@@ -190,7 +190,7 @@ class Book:
     def lengths(self, mentioned: Collection[str], flows: Table | None) -> Table | None:
         """The one list of facilities that has their lengths."""
         found = [table for table in self.of_kind("list of facilities") if has_lengths(table)]
-        fitting = [table for table in found if mentioned_column(table, mentioned) is not None]
+        fitting = [table for table in found if mentioned_columns(table, mentioned)]
         found += (across := self.of_kind("row of lengths"))
         fitting += [t for t in across if any(loose(t.heading(c)) in mentioned for c in t.heads)]
         if self.lengths_sheet:

@@ -133,13 +133,8 @@ def label_columns(table: Table) -> list[int]:
     return sorted(named, key=rank) + others
 
 
-def mentioned_column(table: Table, mentioned: Collection[str]) -> int | None:
-    """The likeliest column with a label that the flows mention."""
-    return next(iter(_mentioned_columns(table, mentioned)), None)
-
-
-def _mentioned_columns(table: Table, mentioned: Collection[str]) -> dict[int, list[str]]:
-    """Each such column's labels, with "" for those that are not mentioned."""
+def mentioned_columns(table: Table, mentioned: Collection[str]) -> dict[int, list[str]]:
+    """The columns with labels that the flows mention, likeliest first, with "" for the others."""
     texts = {c: [loose(table.sheet.text(r, c)) for r in table.rows] for c in label_columns(table)}
     found = {c: [text * (text in mentioned) for text in own] for c, own in texts.items()}
     return {c: labels for c, labels in found.items() if any(labels)}
@@ -147,7 +142,7 @@ def _mentioned_columns(table: Table, mentioned: Collection[str]) -> dict[int, li
 
 def _key_column(table: Table, mentioned: Collection[str]) -> int:
     """The column by which the flows name the facilities. Two of numbers may both seem to be it."""
-    found, likeliest = _mentioned_columns(table, mentioned), label_columns(table)[0]
+    found, likeliest = mentioned_columns(table, mentioned), label_columns(table)[0]
     if not found or table.is_given(likeliest):
         return likeliest
     c, *others = found

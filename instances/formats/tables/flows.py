@@ -103,9 +103,8 @@ class Roster:
 def warn_of_look_alikes(sheet: Sheet, names: Iterable[str]) -> None:
     if pairs := [f"{quoted(a)} and {quoted(b)}" for a, b in look_alikes(names)]:
         listing = "; ".join(pairs[:10]) + "; and more" * (len(pairs) > 10)
-        sheet.warn(
-            None, None, f"these names look alike, but are taken as two facilities: {listing}"
-        )
+        cause = f"these names look alike, but are taken as two facilities: {listing}"
+        sheet.warn(None, None, cause)
 
 
 def warn_of_odd_names(sheet: Sheet, labels: list[list[str]]) -> None:

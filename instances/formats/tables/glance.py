@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import count, islice, pairwise, takewhile
+from itertools import count, islice, takewhile
 
 from rowlayout.instances.formats.sheets.areas import Area, CellSet
 from rowlayout.instances.formats.sheets.sheet import Sheet, Unusable
@@ -56,34 +56,38 @@ class Glance:
     def chart_key(self, r: int, piece: list[int]) -> int | None:
         """The column in which most of a header's labels come again, above a block of values."""
         sheet = self.sheet
-        around = range(piece[0] - 3, min(piece[-1], piece[0] + 50) + 2)
-        top = self.rows_below(r, around)
+        top = self.rows_below(r, range(piece[0] - 3, min(piece[-1], piece[0] + 50) + 2))
+        rows = {c: set(self.matches(r, piece, c).values()) for c in self._near_keys(r, piece, top)}
 
-        def has_labels(c: int) -> bool:
+        def merit(c: int) -> tuple[bool, int, bool, bool]:
+            """Another table further down may have the names too, so the first rows count most."""
+            is_named = sheet.role(r, c) in ("name", "id")
+            return min(rows[c]) in top, len(rows[c]), sheet.given_role(r, c) == "name", is_named
+
+        if any(rows.values()):
+            return max(filter(rows.get, rows), key=merit)
+        for c in self.with_labels(r, piece, self.past_spacers(r, piece)):
+            if self.is_clear_key(r, piece, c):
+                return c
+        below = sheet.filled(r + 1, piece[1:])
+        has_values = below and not sheet.is_word(r + 1, below[0])
+        return piece[0] if has_values and says_from_to(sheet.text(r, piece[0])) else None
+
+    def _near_keys(self, r: int, piece: list[int], top: list[int]) -> list[int]:
+        """Names stand at either end of a header, under a heading for them, or under none."""
+        sheet = self.sheet
+
+        def is_unheaded(c: int) -> bool:
             is_empty = self.is_free(r, c) and not sheet.text(r, c)
             return is_empty and any(sheet.text(q, c) for q in top[:2])
 
         named = [c for c in piece if sheet.role(r, c) in ("name", "id")]
-        inside = sorted({*piece[:4], *piece[-2:], *named[:3]})
-        inside = [c for c in inside if sheet.role(r, c) not in ("length", "width")]
-        left = list(takewhile(has_labels, [piece[0] - k for k in (1, 2, 3)]))
-        gaps = (c for a, b in pairwise([*piece, piece[-1] + 2]) for c in range(a + 1, b))
-        blanks = list(islice(filter(has_labels, gaps), 6))
-        far = self.with_labels(r, piece, self.past_spacers(r, piece))
-        far = [c for c in far if self.is_clear_key(r, piece, c)]
-        for candidates in [*left, *inside, *blanks], far:
-            rows = {c: set(self.matches(r, piece, c).values()) for c in candidates}
-            # Another table further down may have the names too.
-            merits = {
-                c: (min(q) in top, len(q), sheet.given_role(r, c) == "name", c in named)
-                for c, q in rows.items()
-                if q
-            }
-            if merits:
-                return max(merits, key=merits.__getitem__)
-        below = sheet.filled(r + 1, piece[1:])
-        has_values = below and not sheet.is_word(r + 1, below[0])
-        return piece[0] if has_values and says_from_to(sheet.text(r, piece[0])) else None
+        headed = sorted({*piece[:4], *piece[-2:], *named[:3]})
+        return [
+            *takewhile(is_unheaded, range(piece[0] - 1, piece[0] - 4, -1)),
+            *(c for c in headed if sheet.role(r, c) not in ("length", "width")),
+            *islice(filter(is_unheaded, range(piece[0], piece[-1] + 2)), 6),
+        ]
 
     def with_labels(self, r: int, piece: list[int], columns: Iterable[int]) -> list[int]:
         """Those of some columns that start mostly with labels of a header."""
@@ -124,32 +128,40 @@ class Glance:
 
     def _is_chance(self, r: int, piece: Sequence[int], key: int, found: dict[int, int]) -> bool:
         """Whether the matches are such as any row of data may have with a column."""
-        sheet, corner, size = self.sheet, self.sheet.text(r, key), len(set(found.values()))
+        sheet = self.sheet
         diagonal = [sheet.text(q, c) for c, q in found.items()]
-        numbers = sum(sheet.is_number(r, c) for c in piece)
-        is_named = sheet.role(r, key) in ("name", "id")
         texts = (sheet.text(r, c) for c in piece)
-        if corner and all(is_rating(text) or is_void(text) for text in texts):
+        # A row of a closeness chart has letters, and so may the names.
+        if sheet.text(r, key) and all(is_rating(text) or is_void(text) for text in texts):
             return True
         if all(is_rating(text) and len(text) > 1 for text in diagonal):
             return True
         if len(found) == 1:
-            ((_, row),) = found.items()
+            (row,) = found.values()
             is_next = not any(sheet.text(q, key) for q in range(r + 1, row))
             is_alone = sheet.filled(r) == list(piece) and sheet.filled(row) == [key]
-            if is_next and (diagonal[0] or is_alone) and is_void(diagonal[0]) and numbers < 2:
+            is_marked = is_void(diagonal[0]) and (diagonal[0] or is_alone)
+            if is_next and is_marked and sum(sheet.is_number(r, c) for c in piece) < 2:
                 return False
-            if len(piece) == 1 or not (
-                is_next or all(sheet.text(q, key) for q in range(r + 2, row))
-            ):
+            is_unbroken = is_next or all(sheet.text(q, key) for q in range(r + 2, row))
+            if len(piece) == 1 or not is_unbroken:
                 return True
         if all(sheet.is_number(r, c) for c in found):
-            is_clear = 2 * sum(map(is_void, diagonal)) > size
-            is_plain = (key < min(found) and not corner) or (is_clear and size > 1)
-            if size < max(2 - is_named, numbers / 2, len(found)) or not (is_named or is_plain):
-                return True
-            if key > max(found) and not (
-                is_named or (size == numbers and all(map(is_void, diagonal)))
-            ):
-                return True
-        return 2 * size < len(found) - 1
+            return not self._is_numbering(r, piece, key, found)
+        return 2 * len(set(found.values())) < len(found) - 1
+
+    def _is_numbering(self, r: int, piece: Sequence[int], key: int, found: dict[int, int]) -> bool:
+        """Whether the numbers in a row are labels: distinct, mostly matched, and with a sign of it.
+
+        That is a heading for names, an empty corner on their left, or an empty diagonal.
+        """
+        sheet, size = self.sheet, len(found)
+        numbers = sum(sheet.is_number(r, c) for c in piece)
+        voids = sum(is_void(sheet.text(q, c)) for c, q in found.items())
+        if len(set(found.values())) < size or 2 * size < numbers:
+            return False
+        if sheet.role(r, key) in ("name", "id"):
+            return True
+        if key > max(found):
+            return 1 < size == numbers == voids
+        return size > 1 and (2 * voids > size or (key < min(found) and not sheet.text(r, key)))

@@ -16,7 +16,7 @@ from rowlayout.instances.formats.tables.charts import read_chart
 from rowlayout.instances.formats.tables.facilities import (
     Facilities,
     has_lengths,
-    mentioned_column,
+    mentioned_columns,
     read_facilities,
 )
 from rowlayout.instances.formats.tables.flows import Flows, warn_of_odd_names
@@ -164,7 +164,7 @@ def _legends(book: Book, flows: Table, mentioned: set[str]) -> list[Facilities]:
     found = []
     for table in book.beside(flows, book.of_kind("list of facilities")):
         is_legend = table.having("name") and table.having("id") and not has_lengths(table)
-        if is_legend and mentioned_column(table, mentioned) is not None:
+        if is_legend and mentioned_columns(table, mentioned):
             table.purpose = "the names"
             found.append(read_facilities(table, mentioned))
     return found

@@ -1,6 +1,7 @@
 """Splitting a row where one table's header would end and another begin.
 
-An empty column mostly parts two tables, but may be a spacer inside one. Two may also touch.
+Cells that touch are joined first, then those that `spacers` finds to be one whole header, then
+those that only go on from their left. Last, a list of lengths that touches the flows is cut off.
 """
 
 from rowlayout.instances.formats.sheets.areas import runs
@@ -33,32 +34,36 @@ def pieces(glance: Glance, r: int) -> list[list[int]]:
 
 def _continues(glance: Glance, r: int, left: list[int], run: list[int]) -> bool:
     """Whether ``run`` is more of the header ``left``, after columns without a heading."""
-    sheet, between = glance.sheet, range(left[-1] + 1, run[0])
-    had, roles = {sheet.role(r, c) for c in left[:50]}, [sheet.role(r, c) for c in run[:50]]
-    if not all(glance.is_free(r, c) for c in between):
+    sheet = glance.sheet
+    if not all(glance.is_free(r, c) for c in range(left[-1] + 1, run[0])):
         return False
-    has_numbers = any(sheet.is_number(r, c) for c in run)
-    if has_numbers or (sheet.is_number(r, left[0]) and not sheet.text(r + 1, left[0] - 1)):
+    starts_with_number = sheet.is_number(r, left[0]) and not sheet.text(r + 1, left[0] - 1)
+    if starts_with_number or any(sheet.is_number(r, c) for c in run):
         return False
+    # A chart with names of its own.
     if any(glance.matches(r, run, c) for c in (run[0] - 1, run[0], run[-1], run[-1] + 1)):
         return False
-    runs_on = sheet.role(r, left[-1]) == "route" and sheet.text(r + 1, between[0])
+
+    had, roles = {sheet.role(r, c) for c in left[:50]}, [sheet.role(r, c) for c in run[:50]]
+    # A route may run on under no heading.
+    if sheet.role(r, left[-1]) == "route" and sheet.text(r + 1, left[-1] + 1):
+        return _KEYS.isdisjoint(roles)
     is_awaited = had & _FOLLOWS.get(roles[0], set()) and (roles[0] == "step" or roles[0] not in had)
-    if runs_on:
-        return not _KEYS.intersection(roles)
     if is_awaited and not (roles[0] == "name" and len(left) > 1):
-        return not _KEYS.intersection(roles[1:]) and not {"from", "to"} <= set(roles)
-    if len(left) > 1 and _KEYS.intersection(roles):
+        return _KEYS.isdisjoint(roles[1:]) and not {"from", "to"} <= set(roles)
+    return (len(left) == 1 or _KEYS.isdisjoint(roles)) and _has_only_values(glance, r, left, run)
+
+
+def _has_only_values(glance: Glance, r: int, left: list[int], run: list[int]) -> bool:
+    """Columns of numbers with no names of their own belong to the names close on their left."""
+    sheet, between = glance.sheet, range(left[-1] + 1, run[0])
+    if len(between) > 2 or sheet.filled(r - 1, run[1:]):
         return False
-    # Columns of numbers with no names of their own can only belong to the names on their left.
-    is_key = len(between) == 1 and bool(glance.matches(r, left, between[0]))
+    is_key = len(between) == 1 and glance.matches(r, left, between[0])
     columns = run if is_key else [*between, *run]
-    top = [q for q in range(r + 1, r + 6) if sheet.filled(q, left)][:2]
-    below = [
-        (q, c) for q in range(r + 1, max(top, default=r) + 1) for c in sheet.filled(q, columns)
-    ]
-    is_near = len(between) < 3 and not sheet.filled(r - 1, run[1:])
-    return is_near and bool(below) and not any(is_label(sheet, *cell) for cell in below)
+    rows = range(r + 1, max(glance.rows_below(r, left)[:2], default=r) + 1)
+    below = [(q, c) for q in rows for c in sheet.filled(q, columns)]
+    return bool(below) and not any(is_label(sheet, *cell) for cell in below)
 
 
 def _without_touching_list(glance: Glance, r: int, piece: list[int]) -> list[list[int]]:
@@ -73,9 +78,8 @@ def _without_touching_list(glance: Glance, r: int, piece: list[int]) -> list[lis
         if is_list and sheet.role(r, names) == "name" and not glance.matches(r, piece, names):
             return sorted([pair, rest])
         # A chart's own names may stand there too, so only another order tells them apart.
-        if all(
-            sheet.is_word(r + 1, c) and not is_void(sheet.text(r + 1, c)) for c in (names, rest[0])
-        ):
+        firsts = [(r + 1, names), (r + 1, rest[0])]
+        if all(sheet.is_word(*cell) and not is_void(sheet.text(*cell)) for cell in firsts):
             below = glance.labels_below(r, names, len(piece))
             rows = glance.matches(r, rest, rest[0])
             others = [below.get(loose(sheet.text(r, c))) for c in rows]

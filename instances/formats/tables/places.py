@@ -9,7 +9,11 @@ from rowlayout.instances.formats.sheets.headings import PLACES, key
 from rowlayout.instances.formats.sheets.measures import Ruler, unit_in
 from rowlayout.instances.formats.sheets.sheet import Sheet
 from rowlayout.instances.formats.sheets.values import numbers
-from rowlayout.instances.formats.tables.facilities import distances, label_columns, mentioned_column
+from rowlayout.instances.formats.tables.facilities import (
+    distances,
+    label_columns,
+    mentioned_columns,
+)
 from rowlayout.instances.formats.tables.finding import find_tables
 from rowlayout.instances.formats.tables.table import Table, column_option
 from rowlayout.problems.arrays import Floats
@@ -65,8 +69,7 @@ def _names_only(sheet: Sheet, problem: Problem) -> Table | None:
 def read_places(table: Table, problem: Problem) -> Layout:
     """Rows are put in order by the first there is of position, centre, start and end."""
     sheet, rows = table.sheet, table.rows
-    c = mentioned_column(table, set(map(loose, problem.names)))
-    c = label_columns(table)[0] if c is None else c
+    c, *_ = mentioned_columns(table, set(map(loose, problem.names))) or label_columns(table)
     # A name at the foot with nothing beside it is no remark.
     while problem.lookup.find(sheet.text(rows[-1] + 1, c)) is not None:
         rows = [*rows, rows[-1] + 1]

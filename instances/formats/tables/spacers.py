@@ -16,14 +16,16 @@ _LISTS = (
     ({"name", "length"}, {"id", "unit", "note"}),
 )
 _TELLING = {"name", "from", "part", "rule", "length", "route", "step", "operation"}
-_BESIDE_CHART = ("length", "width", "total", "note")
+_BESIDE_CHART = ("length", "width", "total")
 
 
 def across_spacers(glance: Glance, r: int, runs: Runs) -> Iterator[list[int]]:
     """The runs of filled cells in a row, with as many joined as make one header."""
     k = 0
     while k < len(runs):
-        groups = (runs[k:stop] for stop in range(min(len(runs), k + _MOST_RUNS), k + 1, -1))
+        # A row of a sparse matrix has hundreds of runs, and is only tried as a whole.
+        stops = range(len(runs), k + 1, -1) if len(runs) <= _MOST_RUNS else [len(runs)] * (not k)
+        groups = (runs[k:stop] for stop in stops)
         joined = (g for g in groups if _is_one_list(glance, r, g) or _is_one_chart(glance, r, g))
         group = next(joined, runs[k : k + 1])
         yield [*chain(*group)]
@@ -66,7 +68,7 @@ def _is_one_chart(glance: Glance, r: int, group: Runs) -> bool:
         return False
 
     def belongs(run: list[int]) -> bool:
-        if key in run or run[0] in own:
+        if key in run or run[0] in own or [sheet.role(r, c) for c in run] == ["note"]:
             return True
         is_inside = min(own) < run[0] < max(own) or sheet.role(r, run[0]) in _BESIDE_CHART
         has_numbers = any(sheet.is_number(r, c) for c in run if c not in own)
