@@ -107,7 +107,7 @@ class Glance:
         """Whether a column's labels start with the values, which have an empty diagonal."""
         sheet, found = self.sheet, self.matches(r, piece, key)
         top = self.rows_below(r, [key, *found])[:1]
-        if not top or not sheet.text(top[0], key) or any(is_label(sheet, *top, c) for c in found):
+        if not top or not sheet.text(top[0], key) or any(is_label(sheet, top[0], c) for c in found):
             return False
         return 2 * sum(is_void(sheet.text(q, c)) for c, q in found.items()) > len(found)
 

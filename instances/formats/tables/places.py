@@ -69,14 +69,14 @@ def _names_only(sheet: Sheet, problem: Problem) -> Table | None:
 def read_places(table: Table, problem: Problem) -> Layout:
     """Rows are put in order by the first there is of position, centre, start and end."""
     sheet, rows = table.sheet, table.rows
-    c, *_ = mentioned_columns(table, set(map(loose, problem.names))) or label_columns(table)
+    named, *_ = mentioned_columns(table, set(map(loose, problem.names))) or label_columns(table)
     # A name at the foot with nothing beside it is no remark.
-    while problem.lookup.find(sheet.text(rows[-1] + 1, c)) is not None:
+    while problem.lookup.find(sheet.text(rows[-1] + 1, named)) is not None:
         rows = [*rows, rows[-1] + 1]
-    if len(rows) > problem.n and sheet.role(rows[-1], c) == "total":
+    if len(rows) > problem.n and sheet.role(rows[-1], named) == "total":
         rows = rows[:-1]
     table.refuse_headless_numbers()
-    facilities = sheet.facilities([(r, c) for r in rows], problem.lookup)
+    facilities = sheet.facilities([(r, named) for r in rows], problem.lookup)
     names = [problem.names[i] for i in facilities]
     columns = {role: c for role in PLACES if (c := table.column(role, role)) is not None}
     counts = _read(table, rows, {role: columns[role] for role in PLACES[:2] if role in columns})
@@ -97,9 +97,9 @@ def read_places(table: Table, problem: Problem) -> Layout:
     if centres is None:
         _warn_of_other_places(table, counts.get("position", np.ones(1)))
     if "row" not in counts and table.kind != "chart":
-        for c in (c for c in table.unknown() if _ROW.search(key(table.heading(c)))):
-            option = column_option("row", table.heading(c))
-            table.warn(c, f"all are taken to stand in row 1, unless you give {option}")
+        for k in (c for c in table.unknown() if _ROW.search(key(table.heading(c)))):
+            option = column_option("row", table.heading(k))
+            table.warn(k, f"all are taken to stand in row 1, unless you give {option}")
 
     ranks = counts.get("position", np.array(rows) if centres is None else centres)
     lines = _in_rows(table, rows, names, counts.get("row", np.ones(len(rows))), ranks, problem)
