@@ -17,7 +17,6 @@ import rowlayout as rl
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = Path(os.environ.get("ROWLAYOUT_DATA", ROOT.parent / "shared" / "data"))
-BASELINES = Path(os.environ.get("ROWLAYOUT_BASELINES", DATA.parent / "baselines"))
 
 
 @cache
