@@ -5,6 +5,7 @@ the scale goes a little towards that, as a whole and row by row.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,13 +21,20 @@ _MOST_DRIFT = math.log(1.6)
 _SHORTEST = 0.02
 _BALANCE = 0.7
 
-Band = tuple[float, float]
-"""The floor and the ceiling of the penalty, as shares of the first one."""
 
-_AT_THE_ROOT: Band = 0.04, 0.6
-_IF_SMALL: Band = 0.6, 0.8
+class Band(NamedTuple):
+    """The penalty's range, as shares of the first one. The floor is at most ``fall`` sqrt(gap)."""
+
+    floor: float
+    ceiling: float
+    fall: float
+
+
+_AT_THE_ROOT = Band(0.04, 0.6, 10)
 # A child's moves suggest a penalty that swings up and down, and each swing jolts its dual point.
-_IN_A_CHILD: Band = 0.14, 0.2
+_IN_A_CHILD = Band(0.14, 0.2, 100)
+# A small instance that branches is all but a linear program, whose multipliers have far to go.
+_IN_A_SMALL_CHILD = Band(3, 4, 10)
 
 
 def first_scale(lengths: Floats, flows: Floats) -> Floats:
@@ -49,9 +57,9 @@ def scale_growth(scale: Reals, moves: Floats, first: Floats, gap: float, child: 
     wanted = (_BALANCE * np.sqrt(dual.mean() / primal.mean())) ** 0.15
     # Late on, new cuts move both points in a fixed ratio whatever the penalty is. Balance alone
     # would then let it fall until the multipliers, whose steps it scales, stand still.
-    floor, ceiling = _band(len(scale), child)
+    floor, ceiling, fall = _band(len(scale), child)
     level = mean_penalty(scale) / mean_penalty(first)
-    wanted = np.clip(wanted, min(10 * math.sqrt(gap), floor) / level, ceiling / level)
+    wanted = np.clip(wanted, min(fall * math.sqrt(gap), floor) / level, ceiling / level)
     penalty_growth = np.clip(wanted, 0.7, 1.2)
     # The constant keeps rows that hardly move from being judged by their noise.
     rows = np.log((dual / dual.mean() + 0.1) / (primal / primal.mean() + 0.1))
@@ -60,12 +68,12 @@ def scale_growth(scale: Reals, moves: Floats, first: Floats, gap: float, child: 
 
 def growth_for_a_branch(scale: Reals, first: Floats) -> Reals:
     """A branch moves the primal point far, and under a high penalty that wrecks the dual point."""
-    floor, _ = _band(len(scale), child=True)
+    floor = _band(len(scale), child=True).floor
     return _growth(scale, first, 0, min(1, floor * mean_penalty(first) / mean_penalty(scale)))
 
 
 def _band(n: int, child: bool) -> Band:
-    return _IF_SMALL if n < SMALL else _IN_A_CHILD if child else _AT_THE_ROOT
+    return _AT_THE_ROOT if not child else _IN_A_SMALL_CHILD if n < SMALL else _IN_A_CHILD
 
 
 def _growth(scale: Reals, first: Floats, rows: Floats | float, penalty_growth: float) -> Reals:

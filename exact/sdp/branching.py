@@ -6,7 +6,7 @@ import numpy as np
 
 from rowlayout.bounds.sdp.state import SMALL, Reals
 from rowlayout.exact.sdp.tree import Node
-from rowlayout.exact.sdp.view import View
+from rowlayout.exact.sdp.view import Triple, View
 from rowlayout.problems.arrays import Ints
 
 ROUNDS_PER_ESTIMATE = 4
@@ -34,7 +34,12 @@ class Patience(NamedTuple):
 # The root starts cold, and most often closes by itself.
 _ROOT, _SMALL_ROOT = Patience(40, 0.3, 72, 0.12), Patience(24, 0.3, 72, 0.12)
 _CHILD = Patience(12, 0.15, 24, 0.12)
+# A leaf that will only just close takes several times the rounds of both its children. So for its
+# first few estimates, it must be expected to pass the target by this share of its gap.
+_OVERSHOOT, _EARLY_ESTIMATES = 0.15, 6
 _HORIZON = 16
+# A facility whose distance from the middle, squared, is this share of an end's can be an anchor.
+_NEAR_AN_END = 0.8
 _IN_DOUBT = 0.8
 
 
@@ -52,7 +57,8 @@ def should_split(node: Node, target: float, n: int) -> bool:
     # New cuts jolt the root's estimate for a while, so it gets the benefit of the doubt.
     level = estimates[-1] if node.branches else max(estimates[-3:])
     expected = level + pace * (_HORIZON if node.branches else len(bounds))
-    if target - expected > patience.shortfall * (target - max(bounds)):
+    early = node.branches and n >= SMALL and len(estimates) <= _EARLY_ESTIMATES
+    if target - expected > (-_OVERSHOOT if early else patience.shortfall) * (target - max(bounds)):
         return True
     return has_stalled(bounds, target, patience.progress, patience.stall_rounds)
 
@@ -68,7 +74,7 @@ def has_stalled(bounds: list[float], target: float, share: float, least_rounds: 
     return latest - earlier < share * (target - earlier)
 
 
-def choose_entry(entries: Reals, view: View, barred: Ints) -> tuple[int, int, int] | None:
+def choose_entry(entries: Reals, view: View, barred: Ints) -> Triple | None:
     """Ask on which side of a settled facility the most unsettled one stands.
 
     The relaxation is a mixture of layouts that differ as a whole, and this tells them apart.
@@ -82,6 +88,8 @@ def choose_entry(entries: Reals, view: View, barred: Ints) -> tuple[int, int, in
     for entry in view.preferred:
         if undecided[entry] and abs(entries[entry]) < _IN_DOUBT:
             return entry
+    if view.wall is None and outwards.max() < _NEAR_AN_END and undecided.any():
+        return _entry_without_anchor(entries, outwards, undecided)
     anchors = np.argsort(-outwards, kind="stable").tolist()
     for anchor in anchors if view.wall is None else [view.wall, *anchors]:
         if not (allowed := undecided[:, anchor]).any():
@@ -94,6 +102,15 @@ def choose_entry(entries: Reals, view: View, barred: Ints) -> tuple[int, int, in
         middle, other = divmod(int(np.where(allowed, np.nan_to_num(scores), -1).argmax()), n)
         return middle, min(anchor, other), max(anchor, other)
     return None
+
+
+def _entry_without_anchor(entries: Reals, outwards: Reals, allowed: np.ndarray) -> Triple:
+    """Ask whether an inner facility parts two outer ones. Symmetric flows settle none at an end."""
+    reach = np.sqrt(np.maximum(outwards, 1e-9))
+    scores = np.maximum(1 - entries.astype(float) ** 2, 1e-6) ** 4 * np.outer(reach, reach)
+    scores = np.where(allowed, np.nan_to_num(scores / (reach[:, None, None] + 0.1)), -1)
+    middle, *others = map(int, np.unravel_index(scores.argmax(), scores.shape))
+    return middle, min(others), max(others)
 
 
 def _undecided(n: int, barred: Ints) -> np.ndarray:

@@ -31,7 +31,7 @@ _SINGLE_NOISE, _DOUBLE_NOISE = 3e-6, 1e-13
 _WILDEST_ENTRY = 4
 _PATIENCE = 12
 # After so many branches without a better bound, the inherited state is taken to be spoilt.
-_MOST_BARREN = 3
+_MOST_BARREN = 8
 _SETTLED_ENTRY = 0.98
 
 
