@@ -9,7 +9,7 @@ import numpy as np
 from numba import float32, uint64
 
 from rowlayout.bounds.sdp.cuts import add_cuts, cuts_of, sweep
-from rowlayout.bounds.sdp.state import SMALL, Blocks, Pool, Reals
+from rowlayout.bounds.sdp.state import Blocks, Pool, Reals
 from rowlayout.problems.arrays import Floats
 from rowlayout.runs.compiled import kernel
 
@@ -24,8 +24,8 @@ def _smaller_side(negatives: int, n: int) -> tuple[int, int]:
 
 
 @kernel(fastmath={"contract"})
-def advance(blocks: Blocks, pool: Pool, final: bool, first: int, last: int) -> None:
-    """An iteration on a range of blocks: the cuts, then the cone.
+def advance(blocks: Blocks, pool: Pool, sweeps: int, final: bool, first: int, last: int) -> None:
+    """An iteration on a range of blocks: some sweeps over the cuts, then the cone.
 
     ``linear`` is then shifted to where the next iteration starts, unless this one is ``final``.
     """
@@ -34,7 +34,7 @@ def advance(blocks: Blocks, pool: Pool, final: bool, first: int, last: int) -> N
     keep = float32(0 if final else 1)
     for k in range(first, last):
         linear, mixed, primal = blocks.linear[k], blocks.mixed[k], blocks.primal[k]
-        for _ in range(2 if n < SMALL else 1):
+        for _ in range(sweeps):
             sweep(linear.reshape(-1), cuts_of(pool, k))
         for i in range(uint64(n)):
             scale = blocks.scale[k, i]

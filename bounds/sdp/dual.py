@@ -136,7 +136,7 @@ def certificate_arrays(dual: Dual) -> dict[str, NDArray[np.integer]]:
     used = (np.arange(dual.cliques.shape[1]) < dual.counts[:, None]) & (dual.multipliers > 0)
     cliques = dual.cliques[used].astype(np.int16)
     # The steps from member to member are small, and so compress better than the members.
-    steps = np.diff(cliques[:, 1:] >> 1, prepend=-1) * (1 - 2 * (cliques[:, 1:] & 1))
+    steps = np.diff(cliques[:, 1:] >> 1, prepend=np.int16(-1)) * (1 - 2 * (cliques[:, 1:] & 1))
     return {
         "exponents": np.array([dual.factor_exponent, dual.multiplier_exponent]),
         "ranks": dual.ranks,

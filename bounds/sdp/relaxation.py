@@ -25,11 +25,14 @@ _MOST_ITERATIONS = 20
 _ERROR_SHARE = 0.4
 # Searches for a clique in each round, for each block and facility.
 _MOST_TRIES, _MOST_TRIES_ONCE_WARM, _MOST_TRIES_IF_SMALL = 8, 20, 3
-_RAMP = 6
+_RAMP = 4
+# With only triangles in use, this share of the searches is made. All are, once a fifth are larger.
+_LEAST_PAYOFF = 0.15
 # Where many layouts tie, a cut that has just lost its multiplier is soon needed again.
 _IDLE_SHARE_IF_SMALL = 0.9
 # The rounds that a snapshot with cuts is taken to have behind it.
 _WARM_ROUNDS = 40
+_USUAL_ROUNDS = 16
 # Not quite all of it, so that some flow is left to set the scale.
 _COMMON = 1 - 1e-6
 
@@ -129,12 +132,13 @@ class Relaxation:
     def run_round(self, rng: np.random.Generator, gap: float = 0.0, child: bool = False) -> Dual:
         """One more round, and the dual point that it ends at. ``gap`` is relative, if known."""
         blocks, pool, workers, n = self._blocks, self._pool, self._workers, self._n
+        sweeps = 2 if self._is_knotty else 1
         for left in reversed(range(round(self._iterations))):
             workers.over_triples(project_triples, blocks, self.barred)
             project_ties(blocks, self._ties, False)
             if len(self.rows.limits):
                 project_rows(blocks.linear.reshape(-1), self._scaled_rows)
-            workers.over_blocks(advance, blocks, pool, left == 0)
+            workers.over_blocks(advance, blocks, pool, sweeps, left == 0)
         moves = np.zeros((2, n, n))
         workers.over_blocks(measure, blocks, moves)
 
@@ -148,13 +152,20 @@ class Relaxation:
         dual = read_dual(blocks, all_cuts(pool, self._ties), self._unit_exponent, workers)
         return dual._replace(row_prices=self.row_prices)
 
+    @property
+    def _is_knotty(self) -> bool:
+        """Whether the instance is small, and yet was not closed in the usual few rounds."""
+        return self._n < SMALL and self._rounds > _USUAL_ROUNDS
+
     def _effort(self, rng: np.random.Generator) -> Effort:
         n = self._n
         most, idle = _MOST_TRIES_ONCE_WARM if self._rounds > _WARM_ROUNDS else _MOST_TRIES, 0.0
-        if n < SMALL:
+        if self._is_knotty:
             most, idle = _MOST_TRIES_IF_SMALL, _IDLE_SHARE_IF_SMALL
-        # Triangles do the early work, and close most small instances before cliques would pay.
-        tries = int(n * min(most, (self._rounds / _RAMP) ** 2))
+        # Triangles do the early work, and on many instances nearly all of it.
+        sizes = self._pool.cliques[::8, :, 0][self._in_use()[::8]]
+        payoff = min(_LEAST_PAYOFF + 4 * np.count_nonzero(sizes > 3) / (len(sizes) + 1), 1)
+        tries = int(n * payoff * min(most, (self._rounds / _RAMP) ** 2))
         return Effort(tries, idle, rng.integers(1, 2**31 - 1, n))
 
     def entries(self) -> Reals:

@@ -20,6 +20,7 @@ Fixed = NDArray[np.int32]
 _UNIT = 1 << 25
 _EXCLUDED = -(1 << 30)
 _LANES = 16
+_STRIDE = 16411  # a prime above the capacity of a pool
 # A cut that is added only once it is badly violated jolts the dual point, so this is small.
 _VIOLATION = int(2e-4 * _UNIT)
 
@@ -200,6 +201,9 @@ def renew_cuts(blocks: Blocks, pool: Pool, effort: Effort, first: int, last: int
         filled = 0
         for size in range(3, LARGEST_CLIQUE + 1, 2):
             for t in range(count):
+                if size == 3 and t >= active:
+                    # Triangles found in a row share entries, and would wait for each other.
+                    t = active + (t - active) * _STRIDE % (count - active)
                 if found[t, 0] == size:
                     for a in range(1 + LARGEST_CLIQUE):
                         cliques[filled, a] = found[t, a]

@@ -23,10 +23,12 @@ class Workers:
     def __init__(self, n: int, team: Team, threads: int, stop: Callable[[], bool]) -> None:
         self._n, self._team, self._threads, self._stop = n, team, threads, stop
         # Blocks differ tenfold in their cuts. Ever smaller ranges let all threads end together.
-        least, most, ends = min(1 + 20_000 // n**2, -(-n // threads)), 1 + 30_000_000 // n**3, [0]
+        least, most, ends = 1 + 20_000 // n**2, 1 + 30_000_000 // n**3, [0]
         while left := n - ends[-1]:
-            size = left if threads == 1 else max(least, 2 * left // (3 * threads))
-            ends.append(ends[-1] + min(size, most, left))
+            share = -(-left // threads)
+            size = min(share if threads == 1 or share < 2 * least else -(-2 * share // 3), most)
+            ends += range(ends[-1] + size, min(ends[-1] + threads * size, n), size)
+            ends.append(min(ends[-1] + size, n))
         self._blocks = list(itertools.pairwise(ends))
         # Facility i is the least of (n - i)^2 / 2 triples. Few are not worth waking a thread for.
         shares = [t / threads for t in range(threads + 1)]
