@@ -12,15 +12,12 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from rowlayout.bounds.circular.relaxation import Relaxation
-from rowlayout.bounds.circular.sweeps import renew_rows, sweep
 from rowlayout.bounds.sdp.rows import Rows, ScaledRows, project_rows
 from rowlayout.problems.arrays import Floats
 from rowlayout.problems.circular import Circular
 from rowlayout.problems.extension import Extension
 from rowlayout.problems.forms import BEFORE, Form
 from rowlayout.problems.layout import Layout
-
-_SWEEPS = 15
 
 
 class _Snapshot(NamedTuple):
@@ -66,16 +63,14 @@ class ExtendedRelaxation(Relaxation):
         most = self._matrix @ pairs.fixed + abs(self._matrix) @ (pairs.fixed == 0)
         if (most < rows.limits - 2.0**-46 * rows.sizes).any():
             return math.inf
-        renew_rows(pairs.signs, self.rows, 0, 1)
-        for _ in range(_SWEEPS):
-            sweep(pairs, self.rows, 1)
-            project_rows(pairs.signs, self._sides)
+        bound = super().improve()
         # No layout costs so much, so there is none.
-        return (
-            math.inf
-            if (bound := self.bound()) > self._greatest * (1 + 1e-6) + 1e-6 * self.unit
-            else bound
-        )
+        return math.inf if bound > self._greatest * (1 + 1e-6) + 1e-6 * self.unit else bound
+
+    def _sweep(self, times: int) -> None:
+        for _ in range(times):
+            super()._sweep(1)
+            project_rows(self.pairs.signs, self._sides)
 
     def bound(self) -> float:
         rows, _, _, multipliers = self._sides

@@ -93,9 +93,12 @@ class Relaxation:
         pairs, rows = self.pairs, self.rows
         renew_rows(pairs.signs, rows, self._rounds % self._stride, self._stride)
         visits = 1 + int(rows.used[0]) + len(pairs.costs)
-        sweep(pairs, rows, min(_SWEEPS, _ROW_VISITS // visits))
+        self._sweep(min(_SWEEPS, _ROW_VISITS // visits))
         self._rounds += 1
         return self.bound()
+
+    def _sweep(self, times: int) -> None:
+        sweep(self.pairs, self.rows, times)
 
     def bound(self) -> float:
         """The bound that the present multipliers give, less its rounding errors."""
