@@ -102,15 +102,15 @@ def test_a_broken_iteration_cannot_give_a_false_bound(wrong):
 
 
 def test_cuts_are_distinct_odd_cliques_outside_their_own_block():
-    dual, _ = rounds(rl.SingleRow(*random_data(22, density=0.3)), 20)[-1]
     sizes = set()
-    for k, count in enumerate(dual.counts):
-        cliques = [tuple(row[1 : 1 + row[0]]) for row in dual.cliques[k, :count].tolist()]
-        assert len(set(cliques)) == count
-        for clique in cliques:
-            facilities = [member // 2 for member in clique]
-            assert facilities == sorted(set(facilities) - {k})
-            sizes.add(len(clique))
+    for dual, _ in rounds(rl.SingleRow(*random_data(22, density=0.3)), 20):
+        for k, count in enumerate(dual.counts):
+            cliques = [tuple(row[1 : 1 + row[0]]) for row in dual.cliques[k, :count].tolist()]
+            assert len(set(cliques)) == count
+            for clique in cliques:
+                facilities = [member // 2 for member in clique]
+                assert facilities == sorted(set(facilities) - {k})
+                sizes.add(len(clique))
     assert {3, 5, 7} <= sizes <= set(range(3, LARGEST_CLIQUE + 1, 2))
 
 

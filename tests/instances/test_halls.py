@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import rowlayout as rl
 from rowlayout.cli.main import main
-from support import DATA, needs_data
+from support import needs_data, public_files
 from support.hall import KEYWORDS, random_hall
 from support.sheets import CHART, MACHINES, assert_plant, cells
 
@@ -115,7 +115,7 @@ def test_text_with_an_aisle_and_clearances(heard):
 
 @needs_data
 def test_every_public_hall_with_clearances(heard):
-    for path in (DATA / "hall" / "clearances").iterdir():
+    for path in public_files("hall/clearances"):
         hall, said = heard(path)
         tables = hall.lengths, hall.clearances.ravel(), hall.flows.ravel()
         read = np.concatenate([[hall.n, hall.rows, hall.aisle], *tables])

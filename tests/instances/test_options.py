@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rowlayout as rl
-from support import DATA, ROOT, needs_data
+from support import DATA, ROOT, needs_data, public_files
 
 pytestmark = pytest.mark.filterwarnings("error::rowlayout.InputWarning")
 
@@ -170,7 +170,7 @@ def test_bad_constraints_are_refused(save, text, message):
 
 @needs_data
 def test_every_public_constraints_file():
-    for path in (DATA / "constraints").iterdir():
+    for path in public_files("constraints"):
         name, *counts, _ = path.name.split("_")
         side = rl.read(DATA / "single-row" / name, constraints=path).side_data()
         found = [len(side.get(kind, ())) for kind in ("position", "before", "followed_by")]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rowlayout as rl
-from support import DATA, needs_data
+from support import needs_data, public_files
 
 pytestmark = pytest.mark.filterwarnings("error::rowlayout.InputWarning")
 
@@ -98,7 +98,7 @@ def test_long_rows_of_digits_are_read_exactly(tmp_path, suffix):
 @needs_data
 @pytest.mark.parametrize("folder", ["single-row", "equidistant", "large", "multi-row"])
 def test_every_public_file_gives_its_numbers_as_pairs(folder):
-    for path in sorted((DATA / folder).iterdir()):
+    for path in public_files(folder):
         problem = rl.read(path)
         numbers = np.array(path.read_text().replace(",", " ").split(), dtype=float)
         header = [problem.rows, problem.n] if folder == "multi-row" else [problem.n]
@@ -122,7 +122,7 @@ def test_a_bare_matrix_with_bare_lengths(save, lengths):
 @pytest.mark.parametrize("folder", ["double-row", "equidistant"])
 def test_every_public_hall_is_read(folder):
     warnings.filterwarnings("ignore", ".*the flows end above this line")
-    for path in (DATA / "hall" / folder).iterdir():
+    for path in public_files(f"hall/{folder}"):
         if path.is_dir():
             problem = rl.read(path / "flow.csv", lengths=path / "length.csv")
             assert np.array_equal(problem.given_flows, np.loadtxt(path / "flow.csv", delimiter=","))

@@ -16,6 +16,12 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX terminals, si
 NUMBERS = ("whole", "decimal", "real", "ties")
 
 
+def public_files(folder):
+    files = sorted((DATA / folder).iterdir())
+    assert files, f"{DATA / folder} is empty"
+    return files
+
+
 def random_data(n, seed=0, numbers="whole", density=0.8, directed=False):
     """Lengths and flows. A low density disconnects the flows, and 0 leaves none."""
     rng = np.random.default_rng(seed)
