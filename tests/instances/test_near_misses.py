@@ -30,6 +30,8 @@ ROUTE = {("Saw", "Mill"): 1, ("Mill", "Pack"): 1}
         (f"Flow \\ Distance{HALVED}", "only one side of the diagonal"),
         (f"{HALVED}\nLoads (upper) and metres (lower)", "only one side of the diagonal"),
         (f"Minutes between stations\n{HALVED}", "nothing else can be"),
+        ("From,To,Flow,Cost per m\nA,B,3,$2\nB,C,4,\u00a33\n", "as one currency"),
+        ("From,To,Value (m)\nA,B,3\nB,C,4\n", "'Value (m)' is taken as the flow"),
         ("From,To,Flow\nSaw,Mill,4\nditto,Pack,5\n", "one facility: 'ditto'"),
         ("From,To,Flow\nSaw,Mill,4\nSaw,Mill and Pack,5\n", "one facility: 'Mill and Pack'"),
         ("Part,Route\nA,Saw (2) > Mill (3)\nB,Saw (4) > Pack (1)\n", "'Saw (2)', 'Saw (4)'"),

@@ -57,7 +57,11 @@ def without_currency(
 ) -> dict[Cell, str]:
     """The cells that have a sign such as $, as they read without it."""
     texts = {(r, c): sheet.text(r, c) for c in columns for r in rows}
-    return {cell: _CURRENCY.sub("", text) for cell, text in texts.items() if _CURRENCY.search(text)}
+    signs = {cell: match[0] for cell, text in texts.items() if (match := _CURRENCY.search(text))}
+    first = next(iter(signs.values()), None)
+    for cell in [cell for cell, sign in signs.items() if sign != first][:1]:
+        sheet.warn(*cell, f"{signs[cell]} and {first} are taken as one currency; convert them")
+    return {cell: _CURRENCY.sub("", texts[cell]) for cell in signs}
 
 
 def says_from_to(corner: str) -> bool:

@@ -68,7 +68,10 @@ def _amount_column(table: Table) -> int | None:
         usual = found
     named = [c for c in usual if table.heading(c).lower().startswith("flow")]
     if found := named or usual or found or table.having("rating"):
-        return table.column("flow", "flows", found)
+        c = table.column("flow", "flows", found)
+        if c is not None and is_property(table.heading(c)) and unit_in(table.heading(c)):
+            table.assume(c, "flow", "the flow, although it has a unit of length")
+        return c
     sheet = table.sheet
     found = [
         c
