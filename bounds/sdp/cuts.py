@@ -61,6 +61,7 @@ def _sweep_size(entries: Reals, cuts: Cuts, t: int, size: int) -> int:
             shortfall -= part * factors[a]
         step = max(shortfall * steps[t], -multipliers[t])
         multipliers[t] += step
+        # For a triangle, a wrongly predicted branch costs more than adding zeros.
         if size == 3 or step:
             for a in range(size - 1):
                 for b in range(a + 1, size):

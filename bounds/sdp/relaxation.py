@@ -32,6 +32,7 @@ _LEAST_PAYOFF = 0.15
 _IDLE_SHARE_IF_SMALL = 0.9
 # The rounds that a snapshot with cuts is taken to have behind it.
 _WARM_ROUNDS = 40
+# Most small instances close within so many.
 _USUAL_ROUNDS = 16
 # Not quite all of it, so that some flow is left to set the scale.
 _COMMON = 1 - 1e-6

@@ -27,8 +27,8 @@ class Workers:
         while left := n - ends[-1]:
             share = -(-left // threads)
             size = min(share if threads == 1 or share < 2 * least else -(-2 * share // 3), most)
-            ends += range(ends[-1] + size, min(ends[-1] + threads * size, n), size)
-            ends.append(min(ends[-1] + size, n))
+            batch = range(ends[-1], n, size)[:threads]
+            ends += (min(start + size, n) for start in batch)
         self._blocks = list(itertools.pairwise(ends))
         # Facility i is the least of (n - i)^2 / 2 triples. Few are not worth waking a thread for.
         shares = [t / threads for t in range(threads + 1)]
