@@ -35,8 +35,8 @@ class Patience(NamedTuple):
 _ROOT, _SMALL_ROOT = Patience(40, 0.3, 72, 0.12), Patience(24, 0.3, 72, 0.12)
 _CHILD = Patience(12, 0.15, 24, 0.12)
 # A leaf that will only just close takes several times the rounds of both its children. So for its
-# first few estimates, it must be expected to pass the target by this share of its gap.
-_OVERSHOOT, _EARLY_ESTIMATES = 0.15, 6
+# first few estimates, it must be expected to pass the target.
+_YOUNG_CHILD, _EARLY_ESTIMATES = _CHILD._replace(shortfall=-0.15), 6
 _HORIZON = 16
 # A facility whose distance from the middle, squared, is this share of an end's can be an anchor.
 _NEAR_AN_END = 0.8
@@ -50,17 +50,22 @@ def should_split(node: Node, target: float, n: int) -> bool:
     rises as cuts are added, and is granted its latest pace for some more rounds.
     """
     bounds, estimates = node.history, node.estimates
-    patience = _CHILD if node.branches else _SMALL_ROOT if n < SMALL else _ROOT
+    patience = _patience_with(node, n)
     if len(bounds) < patience.rounds or len(estimates) < 2:
         return False
     pace = max(0, estimates[-1] - estimates[-2]) / ROUNDS_PER_ESTIMATE
     # New cuts jolt the root's estimate for a while, so it gets the benefit of the doubt.
     level = estimates[-1] if node.branches else max(estimates[-3:])
     expected = level + pace * (_HORIZON if node.branches else len(bounds))
-    early = node.branches and n >= SMALL and len(estimates) <= _EARLY_ESTIMATES
-    if target - expected > (-_OVERSHOOT if early else patience.shortfall) * (target - max(bounds)):
+    if target - expected > patience.shortfall * (target - max(bounds)):
         return True
     return has_stalled(bounds, target, patience.progress, patience.stall_rounds)
+
+
+def _patience_with(node: Node, n: int) -> Patience:
+    if not node.branches:
+        return _SMALL_ROOT if n < SMALL else _ROOT
+    return _YOUNG_CHILD if n >= SMALL and len(node.estimates) <= _EARLY_ESTIMATES else _CHILD
 
 
 def has_stalled(bounds: list[float], target: float, share: float, least_rounds: int) -> bool:
@@ -98,7 +103,7 @@ def choose_entry(entries: Reals, view: View, barred: Ints) -> Triple | None:
         sides = entries[:, anchor].astype(float)
         spread = np.sqrt(np.maximum(outwards - (sides @ shares) ** 2, 1e-12)) / 2
         weight = spread * np.sqrt((flows.sum(axis=1) / flows.sum() + 1e-12) * shares)
-        scores = np.maximum(1 - sides**2, 1e-6) ** 4 * weight / (spread[:, None] + 0.1)
+        scores = _doubt(sides) * weight / (spread[:, None] + 0.1)
         middle, other = divmod(int(np.where(allowed, np.nan_to_num(scores), -1).argmax()), n)
         return middle, min(anchor, other), max(anchor, other)
     return None
@@ -107,10 +112,15 @@ def choose_entry(entries: Reals, view: View, barred: Ints) -> Triple | None:
 def _entry_without_anchor(entries: Reals, outwards: Reals, allowed: np.ndarray) -> Triple:
     """Ask whether an inner facility parts two outer ones. Symmetric flows settle none at an end."""
     reach = np.sqrt(np.maximum(outwards, 1e-9))
-    scores = np.maximum(1 - entries.astype(float) ** 2, 1e-6) ** 4 * np.outer(reach, reach)
+    scores = _doubt(entries) * np.outer(reach, reach)
     scores = np.where(allowed, np.nan_to_num(scores / (reach[:, None, None] + 0.1)), -1)
     middle, *others = map(int, np.unravel_index(scores.argmax(), scores.shape))
     return middle, min(others), max(others)
+
+
+def _doubt(entries: Reals) -> Reals:
+    """1 for an entry of 0, and soon all but 0 on the way to a layout's 1 or -1."""
+    return np.maximum(1 - entries.astype(float) ** 2, 1e-6) ** 4
 
 
 def _undecided(n: int, barred: Ints) -> np.ndarray:
