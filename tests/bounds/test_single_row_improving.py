@@ -13,8 +13,9 @@ from rowlayout.bounds.single_row import improving, weighted
 from rowlayout.bounds.single_row.packing import Packing, Router, packing_steps
 from rowlayout.bounds.single_row.product import product_bound
 from rowlayout.bounds.single_row.routing import Batch, Graph, Tree, route, shortest_paths
+from rowlayout.bounds.single_row.spectrum import proved_eigenvalue
 from rowlayout.bounds.single_row.units import Units
-from rowlayout.bounds.single_row.weighted import proved_eigenvalue, weighted_steps
+from rowlayout.bounds.single_row.weighted import weighted_steps
 from rowlayout.runs.budget import Budget
 from rowlayout.runs.run import Run
 from rowlayout.runs.threads import Team
@@ -25,7 +26,9 @@ both = pytest.mark.parametrize("steps", [weighted_steps, packing_steps])
 
 def values_of(steps, problem, count, threads=1):
     """The bounds as the method gives them: a run would hide one that is above its layout."""
-    return list(itertools.islice(steps(Run(problem, Budget(threads=threads))), count))
+    run, proved = Run(problem, Budget(threads=threads)), [0.0]
+    run.prove = proved.append
+    return [max(value, *proved) for value in itertools.islice(steps(run), count)]
 
 
 def graph_of(lengths, flows):
@@ -120,13 +123,13 @@ def test_the_factor_is_not_trusted(monkeypatch):
 
 
 def test_estimates_that_are_too_high_prove_nothing_false(monkeypatch):
-    estimate, lengths = weighted._estimate, np.arange(1.0, 7)
+    estimate, lengths = weighted.estimate, np.arange(1.0, 7)
 
     def too_high(*arguments, closely):
         spectrum = estimate(*arguments, closely)
         return spectrum._replace(values=1.2 * spectrum.values, doubt=0.005)
 
-    monkeypatch.setattr(weighted, "_estimate", too_high)
+    monkeypatch.setattr(weighted, "estimate", too_high)
     problem = rl.SingleRow(lengths, np.outer(lengths, lengths))
     assert 0 < max(values_of(weighted_steps, problem, 10)) <= problem.cost(problem.names)
 
