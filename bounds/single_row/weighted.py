@@ -61,6 +61,8 @@ def weighted_steps(run: Run[SingleRow]) -> Generator[float, None, None]:
         if step == _STEP_OF_THE_BANDS:
             # The climb does a part of what the bands do better, so they take half of its way.
             _prove_in_bands(run, units, laplacian, np.sqrt(first * weights), vectors)
+            if run.done:
+                return
             _fill(laplacian, problem, units)
         climb.step(spectrum, sharpness=100 + 30 * step)
 

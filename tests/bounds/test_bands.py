@@ -70,6 +70,27 @@ def test_any_eigenvalues_give_a_true_bound(types, copies, seed):
     assert max(bounds, default=0) <= least
 
 
+@given(seed=st.integers(0, 999), n=st.sampled_from([5, 30, 200]))
+def test_a_facility_that_stands_too_far_out_pays_for_its_ties(seed, n):
+    lengths, weights = np.random.default_rng(seed).uniform(1, 9, (2, n))
+    total, order, asked, ties = weights.sum(), np.argsort(-lengths / weights), [], []
+
+    def eigenvalue(given, above):
+        asked.append(given)
+        return float(not above)
+
+    for _ in banded_bounds(lengths, weights, eigenvalue):
+        ties.insert(0, asked.pop() if len(asked) > 1 else 0 * weights)
+    outside = weights[order].cumsum()
+    longest = np.interp(total / (2 * BANDS), [0, *outside], [0, *lengths[order].cumsum()])
+    for band in range(len(ties)):
+        depths = np.linspace(total * (band + 1) / (2 * BANDS) + weights.max() / 2, total / 2, 999)
+        thresholds = (lengths / weights)[order][np.searchsorted(outside[:-1], 2 * depths[:-1])]
+        longer = np.maximum(np.outer(thresholds, weights) - lengths, 0)
+        paid = np.diff(depths * (total - depths) / total) @ longer
+        assert (longest * sum(ties[band:]) <= paid + 1e-9).all()
+
+
 @given(data=instances(min_n=2), seed=st.integers(0, 999))
 def test_a_tied_eigenvalue_bounds_every_cut(data, seed):
     (weights, flows), n = data, len(data[0])
