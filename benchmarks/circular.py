@@ -52,6 +52,7 @@ def gaps(problems: dict[str, rl.Circular], args: argparse.Namespace) -> None:
             threads=args.threads,
             gap=args.gap,
             iterations=args.iterations,
+            certificate=args.certificate,
         )
         print_row(
             name,
@@ -79,6 +80,7 @@ def main() -> None:
     parser.add_argument("--method", default="auto", help="in gaps")
     parser.add_argument("--iterations", type=int, help="in gaps")
     parser.add_argument("--gap", type=float, default=0, help="stop below this gap, in gaps")
+    parser.add_argument("--certificate", action="store_true", help="in gaps")
     args = parser.parse_args()
 
     names = args.names or [path.name for path in (DATA / "single-row").iterdir()]

@@ -4,30 +4,24 @@ rows: large rows with dense flows, in 10 s.
 generated: a generated row of 2000, in 60 s.
 block: sko300_2 in 10 minutes, which is enough for the block bound.
 graphs: sparse flows, in 60 s.
-loops: loops with flows in random directions, in 60 s. Any public single-row instance may be named.
+loops: loops with flows in random directions, in 60 s.
 """
 
 import argparse
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from common import DATA, load, names_in, peak_megabytes, print_header, print_row
+from common import DATA, load, peak_megabytes, print_header, print_row
 
 import rowlayout as rl
-from rowlayout.runs.clock import thread_clock
 
 # For each instance: how to get it, its seconds, and the gap in percent that it should stay under.
-Case = tuple[Callable[[], Any], float, float | None]
+Case = tuple[Callable[[], Any], float, float]
 
 
 def graph(name: str) -> rl.SingleRow:
     return rl.read(DATA / "graphs" / f"{name}.gra")
-
-
-def loops(targets: dict[str, float | None]) -> dict[str, Case]:
-    return {name: (partial(load, name, directed="random"), 60, targets[name]) for name in targets}
 
 
 TABLES: dict[str, dict[str, Case]] = {
@@ -44,7 +38,10 @@ TABLES: dict[str, dict[str, Case]] = {
         name: (partial(graph, name), 60, target)
         for name, target in [("c1y", 10), ("gd96a", 18), ("mesh33x33", 35)]
     },
-    "loops": loops({"AKV60_1": 1.5, "AKV80_1": 3, "sko100_2": 5}),
+    "loops": {
+        name: (partial(load, name, directed="random"), 60, target)
+        for name, target in [("AKV60_1", 1.5), ("AKV80_1", 3), ("sko100_2", 5)]
+    },
 }
 
 
@@ -66,26 +63,16 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="all of the table by default")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--times", type=float, default=1, help="a factor on each time limit")
-    parser.add_argument(
-        "--processor-time",
-        action="store_true",
-        help="for a busy machine: use one thread, and count only the time that it runs",
-    )
     args = parser.parse_args()
     cases = TABLES[args.table]
-    if args.table == "loops" and args.names:
-        cases = loops(dict.fromkeys(names_in("single-row"))) | cases
     if unknown := set(args.names) - set(cases):
         parser.error(f"{args.table} has no {min(unknown)}; it has {', '.join(cases)}")
 
     titles = "instance", "n", "cost", "bound", "gap", "target", "bound from", "seconds"
-    print_header(*titles, "processor seconds", "peak MB")
+    print_header(*titles, "peak MB")
     for name in args.names or cases:
         get, seconds, target = cases[name]
         load_kernels(problem := get())
-        if args.processor_time:
-            thread_clock().now, args.threads = time.process_time, 1  # type: ignore[method-assign]
-        started = time.process_time()
         result = rl.solve(problem, time_limit=seconds * args.times, threads=args.threads)
         print_row(
             name,
@@ -93,10 +80,9 @@ def main() -> None:
             result.cost,
             result.lower_bound,
             f"{result.gap:.2%}",
-            f"{target}%" if target else "",
+            f"{target}%",
             result.bound_method,
             f"{result.seconds:.1f}",
-            f"{time.process_time() - started:.0f}",
             peak_megabytes(),
         )
 

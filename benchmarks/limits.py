@@ -14,7 +14,8 @@ from common import print_header, print_row
 
 import rowlayout as rl
 from rowlayout.hybrid.method import Method
-from rowlayout.hybrid.table import KINDS, methods_for
+from rowlayout.hybrid.table import methods_for
+from rowlayout.problems.kinds import KINDS
 
 TIME_LIMIT, CTRL_C_AFTER = 2.0, 1.0
 

@@ -87,3 +87,15 @@ def test_example_scripts(script, expected, tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(sys, "argv", [script])
     runpy.run_path(str(ROOT / "examples" / f"{script}.py"))
     assert expected in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "benchmarks").glob("*.py")), ids=lambda p: p.stem)
+def test_a_benchmark_finds_what_it_imports(script, monkeypatch):
+    monkeypatch.syspath_prepend(script.parent)
+    assert runpy.run_path(str(script))["__doc__"]
+
+
+@each_page
+def test_the_benchmark_commands_exist(page):
+    for script, task in re.findall(r"benchmarks/(\w+\.py) ([a-z]+)\b", page.read_text("utf-8")):
+        assert re.search(rf'def {task}\(|"{task}"', (ROOT / "benchmarks" / script).read_text())
