@@ -25,7 +25,10 @@ def pair_flows(chart: Floats, names: Sequence[str], reading: str | None) -> tupl
     """
     if reading is not None and reading not in READINGS:
         raise InputError(f"flows are read as 'pairs' or 'from-to', not {reading!r}")
-    differs = np.triu(chart != chart.T)
+    differs = chart != chart.T
+    if reading != "from-to" and not differs.any():
+        return chart.copy(), "pairs"
+    differs = np.triu(differs)
     if reading is None:
         reading = usual_reading(chart)
         if reading == "from-to":

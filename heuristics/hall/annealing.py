@@ -76,9 +76,12 @@ def suits_exact_places(plan: Plan) -> bool:
 def begin(plan: Plan, annealer: Annealer) -> int:
     """Start from the order, rows, pins and centres of the current draft. Returns the work done."""
     draft, tally = annealer.current, annealer.tally
-    rank, row = np.argsort(draft.order), draft.row
-    draft.balance[:] = (plan.flows * np.sign(rank[:, None] - rank)).sum(axis=1)
-    draft.totals[CROSSING] = (plan.flows * abs(row[:, None] - row)).sum() / 2 if plan.aisle else 0
+    # Short integers keep the matrices of differences small.
+    rank, row = np.argsort(draft.order).astype(np.int16), draft.row.astype(np.int16)
+    draft.balance[:] = np.einsum("ij,ij->i", plan.flows, np.sign(rank[:, None] - rank))
+    draft.totals[CROSSING] = 0
+    if plan.aisle:
+        draft.totals[CROSSING] = np.einsum("ij,ij", plan.flows, abs(row[:, None] - row)) / 2
     draft.totals[COST] = draft.totals[EXCESS] = tally[BEST] = tally[BEST_DRAFT] = np.inf
     annealer.scratch.sequence[:], annealer.seen[:] = draft.order, -1.0
     # The centres that came with the draft may be better than those that it is about to get.

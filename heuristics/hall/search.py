@@ -15,6 +15,7 @@ from rowlayout.heuristics.pool import Pool
 from rowlayout.heuristics.walks import WORK_PER_CALL, Record, Walk, Work, even_steps, run_walks
 from rowlayout.problems.arrays import Floats, Ints
 from rowlayout.problems.hall import Hall
+from rowlayout.problems.multi_row import MultiRow
 from rowlayout.runs.run import Run
 from rowlayout.runs.spacing.choices import settled, tidy_layout
 from rowlayout.runs.spacing.plan import Plan, new_plan
@@ -43,9 +44,12 @@ def search(run: Run[Hall], patience: int | None = None) -> None:
     line = None
     if hall.n > _SMALL and plan.today.max_moves > hall.n / 2:
         line = best_line(run.share("search", 0.2, repeatable=True), patience)
+    if run.layout and run.done:
+        return
+    packed = MultiRow(hall.padded_lengths, hall.flows, rows=hall.rows)
 
     def walk(rng: np.random.Generator) -> Walk:
-        searcher = _Searcher(hall, plan, Starter(hall, plan, line, rng), rng)
+        searcher = _Searcher(hall, plan, Starter(packed, plan, line, rng), rng)
         rough = None if start is None else Rough(start.row_indices, start.x)
         return even_steps(searcher.work(rough), 2 * WORK_PER_CALL, searcher.record.report)
 

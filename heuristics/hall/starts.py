@@ -34,13 +34,12 @@ def best_line(run: Run[Hall], patience: int | None) -> Layout | None:
 
 
 class Starter:
-    """Makes rough layouts. The slow ways are generators that yield their work."""
+    """Makes rough layouts from the hall's ``packed`` rows. The slow ways yield their work."""
 
     def __init__(
-        self, hall: Hall, plan: Plan, line: Layout | None, rng: np.random.Generator
+        self, packed: MultiRow, plan: Plan, line: Layout | None, rng: np.random.Generator
     ) -> None:
-        self._hall, self._plan, self._rng = hall, plan, rng
-        self._packed = MultiRow(hall.padded_lengths, hall.flows, rows=hall.rows)
+        self._packed, self._plan, self._rng = packed, plan, rng
         self._sketcher = Sketcher(self._packed, line, rng)
         self._model = new_model(self._packed)
         self._fixed = plan.low >= plan.high
@@ -48,10 +47,10 @@ class Starter:
 
     def plain(self) -> Rough:
         """Today's places where they count, and the other facilities in any order."""
-        return self._homely(self._dealt(self._rng.random(self._hall.n)), 1.0)
+        return self._homely(self._dealt(self._rng.random(self._packed.n)), 1.0)
 
     def fresh(self) -> Generator[int, None, Rough]:
-        rng, today, n = self._rng, self._plan.today, self._hall.n
+        rng, today, n = self._rng, self._plan.today, self._packed.n
         if today.max_moves <= n / 2 or (self._stayers.any() and rng.random() < 0.5):
             return self.plain()
         sketch = yield from self._sketcher.fresh()

@@ -256,8 +256,9 @@ class Hall(Problem):
     def pair_costs(self, layout: LayoutLike) -> Floats:
         costs = super().pair_costs(layout := self.layout(layout))
         if self.aisle:
-            row = layout.row_indices
-            costs += self.aisle * self.flows * (row - row[:, None]).clip(0)
+            row, across = layout.row_indices.astype(np.int16), self.aisle * self.flows
+            across *= (row - row[:, None]).clip(0)
+            costs += across
         return costs
 
     def cost_parts(self, layout: LayoutLike) -> dict[str, float]:

@@ -21,11 +21,16 @@ from support import DATA, ROOT, needs_data, outcome, random_data
 from support.hall import UNITS, costs, halls, in_unit
 
 
+def starter_for(hall, rng):
+    packed = rl.MultiRow(hall.padded_lengths, hall.flows, rows=hall.rows)
+    return Starter(packed, new_plan(hall), None, rng)
+
+
 @given(halls(max_n=9), st.sampled_from(UNITS), st.integers(0, 10**6))
 def test_a_drafts_running_totals_are_true(data, unit, seed):
     hall, rng = in_unit(data, unit), np.random.default_rng(seed)
     plan = new_plan(hall)
-    annealer, starter = new_annealer(plan), Starter(hall, plan, None, rng)
+    annealer, starter = new_annealer(plan), starter_for(hall, rng)
     starter.load(starter.plain(), draft := annealer.current)
     begin(plan, annealer)
     for _ in range(30 * plan.allowed.any(axis=1).all()):
@@ -58,7 +63,7 @@ def test_junctions_piece_together_a_layout_that_beats_its_sources(rows):
     rng = np.random.default_rng(rows)
     hall = rl.Hall(rng.integers(1, 3, 9) / 10, random_data(9, 1, "real")[1], rows=rows)
     junctions, least, gains = Junctions(hall.lengths, hall.flows, rows), np.inf, 0
-    starter = Starter(hall, new_plan(hall), None, rng)
+    starter = starter_for(hall, rng)
     for _ in range(20):
         for _ in range(10):
             junctions.add(*(rough := starter.plain()))
