@@ -15,22 +15,24 @@ from rowlayout.problems.arrays import Floats
 SCALE_RANGE = (1e-4, 1e4)
 """The eighth power of a scale must fit single precision."""
 
-
-# Once the iteration has converged, the moves are noise, and rows would drift apart without end.
-_MOST_DRIFT = math.log(1.6)
 _SHORTEST = 0.02
 _BALANCE = 0.7
 
 
 class Band(NamedTuple):
-    """The penalty's range, as shares of the first one. The floor is at most ``fall`` sqrt(gap)."""
+    """The penalty's range, as shares of the first one. The floor is at most ``fall`` sqrt(gap).
+
+    A row's scale stays within the factor ``drift`` of the others'. Once the iteration has
+    converged, the moves are noise, and rows would drift apart without end.
+    """
 
     floor: float
     ceiling: float
     fall: float
+    drift: float = 1.6
 
 
-_AT_THE_ROOT = Band(0.04, 0.6, 10)
+_AT_THE_ROOT, _AT_A_SMALL_ROOT = Band(0.04, 0.6, 10, drift=3), Band(0.04, 0.6, 10)
 # A child's moves suggest a penalty that swings up and down, and each swing jolts its dual point.
 _IN_A_CHILD = Band(0.14, 0.2, 100)
 # A small instance that branches is all but a linear program, whose multipliers have far to go.
@@ -57,27 +59,32 @@ def scale_growth(scale: Reals, moves: Floats, first: Floats, gap: float, child: 
     wanted = (_BALANCE * np.sqrt(dual.mean() / primal.mean())) ** 0.15
     # Late on, new cuts move both points in a fixed ratio whatever the penalty is. Balance alone
     # would then let it fall until the multipliers, whose steps it scales, stand still.
-    floor, ceiling, fall = _band(len(scale), child)
+    floor, ceiling, fall, drift = _band(len(scale), child)
     level = mean_penalty(scale) / mean_penalty(first)
     wanted = np.clip(wanted, min(fall * math.sqrt(gap), floor) / level, ceiling / level)
     penalty_growth = np.clip(wanted, 0.7, 1.2)
     # The constant keeps rows that hardly move from being judged by their noise.
     rows = np.log((dual / dual.mean() + 0.1) / (primal / primal.mean() + 0.1))
-    return _growth(scale, first, 0.04 * (rows.mean() - rows), penalty_growth)
+    return _growth(scale, first, 0.04 * (rows.mean() - rows), penalty_growth, drift)
 
 
 def growth_for_a_branch(scale: Reals, first: Floats) -> Reals:
     """A branch moves the primal point far, and under a high penalty that wrecks the dual point."""
-    floor = _band(len(scale), child=True).floor
-    return _growth(scale, first, 0, min(1, floor * mean_penalty(first) / mean_penalty(scale)))
+    band = _band(len(scale), child=True)
+    fall = min(1, band.floor * mean_penalty(first) / mean_penalty(scale))
+    return _growth(scale, first, 0, fall, band.drift)
 
 
 def _band(n: int, child: bool) -> Band:
-    return _AT_THE_ROOT if not child else _IN_A_SMALL_CHILD if n < SMALL else _IN_A_CHILD
+    if n < SMALL:
+        return _IN_A_SMALL_CHILD if child else _AT_A_SMALL_ROOT
+    return _IN_A_CHILD if child else _AT_THE_ROOT
 
 
-def _growth(scale: Reals, first: Floats, rows: Floats | float, penalty_growth: float) -> Reals:
+def _growth(
+    scale: Reals, first: Floats, rows: Floats | float, penalty_growth: float, most_drift: float
+) -> Reals:
     drift = np.log(scale / first) + rows
-    drift = np.clip(drift, drift.mean() - _MOST_DRIFT, drift.mean() + _MOST_DRIFT)
+    drift = np.clip(drift, drift.mean() - math.log(most_drift), drift.mean() + math.log(most_drift))
     wanted = np.clip(first * np.exp(drift) * penalty_growth**-0.25, *SCALE_RANGE)
     return (wanted / scale).astype(scale.dtype)
