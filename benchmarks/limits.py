@@ -34,7 +34,8 @@ def instance(kind: str, n: int) -> rl.Problem:
 def largest(call, kind: str, method: Method) -> rl.Problem:
     if "eigenvalue" in method.name:
         return rl.generate(method.limit, max_length=1)
-    for n in (method.limit, *range(min(30, method.limit - 1), 0, -1)):
+    smaller = (n for n in (1000, 300, *range(30, 0, -1)) if n < method.limit)
+    for n in (method.limit, *smaller):
         with suppress(rl.InputError):
             return call(instance(kind, n), method.name, time_limit=0).problem
     sys.exit(f"{method.name} takes no instance")
