@@ -16,7 +16,6 @@ SCALE_RANGE = (1e-4, 1e4)
 """The eighth power of a scale must fit single precision."""
 
 _SHORTEST = 0.02
-_BALANCE = 0.7
 
 
 class Band(NamedTuple):
@@ -30,9 +29,11 @@ class Band(NamedTuple):
     ceiling: float
     fall: float
     drift: float = 1.6
+    balance: float = 0.7  # a lower one favours a lower penalty
 
 
-_AT_THE_ROOT, _AT_A_SMALL_ROOT = Band(0.04, 0.6, 10, drift=3), Band(0.04, 0.6, 10)
+_AT_THE_ROOT = Band(0.1, 0.6, 10, drift=2.2, balance=0.9)
+_AT_A_SMALL_ROOT = Band(0.04, 0.6, 10)
 # A child's moves suggest a penalty that swings up and down, and each swing jolts its dual point.
 _IN_A_CHILD = Band(0.14, 0.2, 100)
 # A small instance that branches is all but a linear program, whose multipliers have far to go.
@@ -56,10 +57,10 @@ def mean_penalty(scale: Reals) -> float:
 def scale_growth(scale: Reals, moves: Floats, first: Floats, gap: float, child: bool) -> Reals:
     """What to multiply the scale by, given the squared primal and dual moves of each row."""
     primal, dual = moves + 1e-60
-    wanted = (_BALANCE * np.sqrt(dual.mean() / primal.mean())) ** 0.15
+    floor, ceiling, fall, drift, balance = _band(len(scale), child)
+    wanted = (balance * np.sqrt(dual.mean() / primal.mean())) ** 0.15
     # Late on, new cuts move both points in a fixed ratio whatever the penalty is. Balance alone
     # would then let it fall until the multipliers, whose steps it scales, stand still.
-    floor, ceiling, fall, drift = _band(len(scale), child)
     level = mean_penalty(scale) / mean_penalty(first)
     wanted = np.clip(wanted, min(fall * math.sqrt(gap), floor) / level, ceiling / level)
     penalty_growth = np.clip(wanted, 0.7, 1.2)
