@@ -4,7 +4,7 @@ import argparse
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rowlayout.cli.outputs import check_outputs
 from rowlayout.cli.streams import ExitCode, show, tell
@@ -38,12 +38,22 @@ _OUTPUTS = {
 }
 
 
+class _LastFile(argparse.Action):
+    """The last of a repeated flag counts. Say so before a long run, and not by a missing file."""
+
+    def __call__(self, _: Any, args: argparse.Namespace, path: Any, flag: Any = None) -> None:
+        if (earlier := getattr(args, self.dest)) not in (None, path):
+            tell(f"rowlayout: warning: {earlier} will not be written: only the last {flag} counts")
+        setattr(args, self.dest, path)
+
+
 def add_result_arguments(parser: argparse.ArgumentParser, *outputs: str) -> None:
     """Add --json, and a flag for each of these outputs."""
     add = parser.add_argument_group("the result").add_argument
     add("--json", action="store_true", help="print one JSON object, not the summary")
     for name in outputs:
-        add(f"--{name.replace('_', '-')}", metavar="FILE", help=_OUTPUTS[name].help)
+        flag = f"--{name.replace('_', '-')}"
+        add(flag, action=_LastFile, metavar="FILE", help=_OUTPUTS[name].help)
 
 
 def check_result_files(args: argparse.Namespace, inputs: Iterable[str | None]) -> None:

@@ -46,6 +46,12 @@ def test_a_bad_output_is_reported_before_solving(cli, solver, options, message):
     assert json.loads(Path("shop.json").read_text()) == INSTANCE
 
 
+def test_a_repeated_output_says_which_file_is_left_out(cli, solver):
+    ran = cli("solve", "shop.json", "--output", "first.csv", "--output", "last.json")
+    assert (ran.code, sorted(os.listdir())) == (0, ["last.json", "shop.json"])
+    assert ran.err.count("will not be written") == ran.err.count("first.csv will not be") == 1
+
+
 def test_a_saved_result_can_be_improved_in_place_but_never_emptied(cli, solver):
     cli("evaluate", "shop.json", "Saw,Weld,Paint", "--output", "best.json")
     in_place = "solve", "shop.json", "--start", "best.json", "--output", "best.json"
